@@ -1,0 +1,50 @@
+cmake_minimum_required(VERSION 3.20...4.0)
+project(sojourn LANGUAGES CXX)
+
+option(SOJOURN_WERROR "Treat compiler warnings as errors" OFF)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+find_package(Threads REQUIRED)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+# Ask the building interpreter, or CMake may find an outer environment's pybind11.
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -m pybind11 --cmakedir
+  OUTPUT_VARIABLE pybind11_DIR OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
+add_library(sojourn_core STATIC ${core_sources})
+target_include_directories(sojourn_core PUBLIC cpp)
+target_link_libraries(sojourn_core PUBLIC Threads::Threads)
+
+if(MSVC)
+  target_compile_options(sojourn_core PUBLIC /W3 $<$<BOOL:${SOJOURN_WERROR}>:/WX>)
+else()
+  target_compile_options(sojourn_core PUBLIC
+    -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi $<$<BOOL:${SOJOURN_WERROR}>:-Werror>
+    -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+endif()
+
+# One portable binary carries AVX2 and AVX-512 where the toolchain can choose at load time.
+include(CheckCXXSourceCompiles)
+check_cxx_source_compiles([[
+  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), flatten))
+  int twice(int x) { return 2 * x; }
+  int main() { return twice(0); }
+]] SOJOURN_HAS_CLONES)
+if(SOJOURN_HAS_CLONES)
+  target_compile_definitions(sojourn_core PUBLIC SOJOURN_HAS_CLONES)
+  target_compile_options(sojourn_core PUBLIC -mprefer-vector-width=512)
+endif()
+
+file(GLOB bridge_sources CONFIGURE_DEPENDS src/*.cpp)
+pybind11_add_module(_core MODULE ${bridge_sources})
+target_link_libraries(_core PRIVATE sojourn_core)
+install(TARGETS _core LIBRARY DESTINATION sojourn)

@@ -1,0 +1,57 @@
+PYTHON ?= python3
+VENV ?= .venv
+WERROR ?= OFF
+BIN := $(abspath $(VENV))/bin
+export PATH := $(BIN):$(PATH)
+
+CXX_FILES := $(shell find cpp src -name '*.[ch]pp')
+BUILT := $(VENV)/.built-werror-$(WERROR)
+
+.PHONY: demo test build lint format bench clean
+
+demo: build
+	$(BIN)/sojourn run --example trawler
+	$(BIN)/sojourn run --example four_states --at 500 3000 8760
+
+test: build
+	$(BIN)/python -m pytest -q
+
+build: $(BUILT)
+
+lint: $(VENV)/.tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+
+format: $(VENV)/.tools
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIN)/clang-format -i $(CXX_FILES)
+
+# The peers live in an environment of their own. BENCH takes pytest's arguments.
+BENCH ?= benchmarks
+bench: .venv-bench/.peers
+	$(MAKE) build VENV=.venv-bench
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		.venv-bench/bin/python -m pytest -q -W ignore $(BENCH)
+
+clean:
+	rm -rf build .venv .venv-bench
+
+$(VENV)/.tools: requirements-dev.txt
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install -q -r requirements-dev.txt
+	touch $@
+
+$(BUILT): $(VENV)/.tools pyproject.toml CMakeLists.txt $(CXX_FILES)
+	$(BIN)/python -m pip install -q --no-build-isolation -e '.[test]' \
+		--config-settings=build-dir=build/$(notdir $(VENV)) \
+		--config-settings=cmake.define.SOJOURN_WERROR=$(WERROR)
+	rm -f $(VENV)/.built-*
+	touch $@
+
+.venv-bench/.peers: benchmarks/requirements.txt
+	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install -q -r benchmarks/requirements.txt
+	touch $@

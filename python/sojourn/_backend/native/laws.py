@@ -1,0 +1,1 @@
+"""The laws kernels of the native back end."""

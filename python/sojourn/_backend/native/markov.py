@@ -1,0 +1,1 @@
+"""The markov kernels of the native back end."""

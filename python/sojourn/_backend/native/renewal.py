@@ -1,0 +1,1 @@
+"""The renewal kernels of the native back end."""

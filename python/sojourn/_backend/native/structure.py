@@ -1,0 +1,1 @@
+"""The structure kernels of the native back end."""

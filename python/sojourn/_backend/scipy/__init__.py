@@ -1,0 +1,1 @@
+"""The scipy back end: a short, independent version of each compiled kernel."""

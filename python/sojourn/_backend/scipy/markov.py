@@ -1,0 +1,1 @@
+"""The markov kernels of the scipy back end."""

@@ -1,0 +1,1 @@
+"""The structure kernels of the scipy back end."""

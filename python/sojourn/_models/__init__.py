@@ -1,0 +1,1 @@
+"""Checked, immutable models, and the measures that they answer."""

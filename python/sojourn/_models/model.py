@@ -1,0 +1,130 @@
+"""What every model has: a name, immutability, equality, parameters and `save`."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any, NoReturn, Self
+
+from .._checks import number, unknown
+from .._errors import ModelError
+from .._parameter import Parameter, Visit
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+_RECIPROCALS = {
+    "mttf": "failure_rate",
+    "failure_rate": "mttf",
+    "mttr": "repair_rate",
+    "repair_rate": "mttr",
+}
+
+
+class Model(ABC):
+    """An immutable description. A constructor fills `self.__dict__`; nothing else may set to it."""
+
+    name: str
+    time_unit: str
+
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """Keyword arguments with which the constructor builds an equal model."""
+
+    @abstractmethod
+    def _visit(self, visit: Visit) -> dict[str, Any]:
+        """Pass every number through `visit`, in the order given, and return changed arguments."""
+
+    @classmethod
+    def _build(cls, arguments: dict[str, Any]) -> Self:
+        return cls(**arguments)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some of the constructor's arguments changed."""
+        arguments = self._arguments()
+        for key in changes:
+            if key not in arguments:
+                raise unknown("argument", key, arguments, "replace")
+        return self._build(arguments | changes)
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """Every number as it was given, in the order given, by its path or its Parameter's name."""
+        found: dict[str, float] = {}
+
+        def note(path: str, value: float) -> float:
+            name = value.name if isinstance(value, Parameter) else path
+            if found.setdefault(name, float(value)) != value:
+                raise ModelError(
+                    f'{path}: the parameter "{name}" is {value} here and {found[name]} elsewhere. '
+                    "Give it one value, or use two names."
+                )
+            return value
+
+        self._visit(note)
+        return found
+
+    def with_parameters(self, values: Mapping[str, float]) -> Self:
+        """A copy with those parameters changed and the others as given.
+
+        The siblings of a changed branch probability are rescaled. `mttf` and `failure_rate` may
+        stand for each other, as may `mttr` and `repair_rate`.
+        """
+        if not isinstance(values, Mapping):
+            raise ModelError(f'with_parameters: got {values!r}. Write {{"name": value}}.')
+        known = self.parameters
+        changes = dict(_as_given(name, value, known) for name, value in values.items())
+        if len(changes) < len(values):
+            raise ModelError(
+                f"with_parameters: {list(values)} gives one number both as a rate and as a mean "
+                "time. Keep one of the two."
+            )
+
+        def change(path: str, value: float) -> float:
+            if isinstance(value, Parameter):
+                return Parameter(value.name, changes.get(value.name, value))
+            return changes.get(path, value)
+
+        return self.replace(**self._visit(change))
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the model in the format that the suffix names, and return the path."""
+        from .._formats.files import save  # the one import against the flow, made on use
+
+        return save(self, path)
+
+    def _identity(self) -> Any:
+        """What equal models share."""
+        return self._arguments()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Model) or type(other) is not type(self):
+            return NotImplemented
+        return self._identity() == other._identity() and self.parameters == other.parameters
+
+    def __hash__(self) -> int:
+        return hash((type(self).__name__, self.name))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._build, (self._arguments(),)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a model cannot be changed. Use replace({name}=...) for a copy.")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a model cannot be changed. Use replace() for a copy.")
+
+
+def _as_given(name: str, value: object, known: Mapping[str, float]) -> tuple[str, float]:
+    """A change to a parameter, in the form in which the model holds that parameter."""
+    checked = float(number(value, f'parameter "{name}"'))
+    if name in known:
+        return name, checked
+    owner, dot, key = str(name).rpartition(".")
+    twin = owner + dot + _RECIPROCALS.get(key, key)
+    if twin not in known:
+        raise unknown("parameter", name, known, "with_parameters")
+    if checked <= 0:
+        raise ModelError(f'parameter "{name}": {value} is not positive. Give a number above 0.')
+    return twin, 1 / checked

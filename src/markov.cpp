@@ -1,0 +1,7 @@
+#include "bridge.hpp"
+
+namespace sojourn::bridge {
+
+void bind_markov(py::module_) {}
+
+}  // namespace sojourn::bridge
