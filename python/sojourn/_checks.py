@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from itertools import islice
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -86,6 +88,35 @@ def times(t: ArrayLike | None, place: str = "t") -> Array:
     return array
 
 
+def probabilities(values: object, place: str) -> Array:
+    array = floats(values, place)
+    if array.size:
+        probability(float(array.min()), place)
+        probability(float(array.max()), place)
+    return array
+
+
+def listed(values: Any, place: str) -> list[Any]:
+    """The items of a collection. A string is not one."""
+    if not isinstance(values, str | bytes):
+        try:
+            items = iter(values)
+        except TypeError:
+            pass
+        else:
+            return list(items)
+    raise ModelError(f"{place}: {values!r:.80} is not a list. Give a list.")
+
+
+def mapping(values: Any, place: str) -> Mapping[Any, Any]:
+    """A mapping, or anything with `keys`, such as a pandas Series. None is an empty one."""
+    if values is None:
+        return {}
+    if not hasattr(values, "keys"):
+        raise ModelError(f"{place}: {values!r:.80} is not a mapping. Give a dict.")
+    return values if isinstance(values, Mapping) else dict(values)
+
+
 def shaped(values: Array, shape: tuple[int, ...]) -> Floats:
     """The answers to a question of that shape: a float for a scalar."""
     return values.reshape(shape) if shape else float(values.item())
@@ -98,10 +129,29 @@ def unknown(kind: str, name: object, known: Iterable[str], place: str) -> ModelE
     names = list(islice(known, 5000))
     folded = {n.casefold(): n for n in names}
     nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1)
-    listed = ", ".join(f'"{n}"' for n in names[:12]) + (", ..." if len(names) > 12 else "")
+    choices = ", ".join(f'"{n}"' for n in names[:12]) + (", ..." if len(names) > 12 else "")
     if nearest:
         remedy = f'Did you mean "{folded[nearest[0]]}"?'
     else:
-        remedy = f"Choose from {listed}." if names else "None is defined."
+        remedy = f"Choose from {choices}." if names else "None is defined."
     shown = f'"{name}"' if isinstance(name, str) else repr(name)
     return ModelError(f"{place}: unknown {kind} {shown}. {remedy}")
+
+
+def broadcast(**arrays: Array) -> tuple[int, ...]:
+    """The common shape of the named arguments."""
+    try:
+        return np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except ValueError:
+        shapes = " and ".join(f"{name} has the shape {a.shape}" for name, a in arrays.items())
+        raise ModelError(f"{shapes}. Give arrays that broadcast against each other.") from None
+
+
+def workers(count: object) -> int:
+    """A number of threads, with -1 for one on each core."""
+    if isinstance(count, bool) or not isinstance(count, int | np.integer) or -1 != count < 1:
+        raise ModelError(f"workers: {count!r} is not a number of threads. Give 1 or more, or -1.")
+    if count == -1:
+        cores = getattr(os, "sched_getaffinity", None)
+        return len(cores(0)) if cores else os.cpu_count() or 1
+    return int(count)

@@ -1,0 +1,150 @@
+"""The long run of a semi-Markov process, from its embedded chain and its mean stays."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._backend import kernels
+from .._backend.markov_types import Limit
+from .._backend.renewal_types import Stay
+from .._errors import ModelError
+from .._laws import Law
+from .._types import Array, Indices
+from .dynamics import Flows
+from .markov_dynamics import chain_of
+
+ERROR = 1e-12
+"""What the integrals of racing clocks, and so the long-run shares, are held to."""
+METHOD = "embedded chain"
+
+
+class Exits(NamedTuple):
+    """The ways out of one state, of which `age` has passed. Without probabilities the laws race."""
+
+    targets: Sequence[int]
+    laws: Sequence[Law]
+    probabilities: Sequence[float] | None = None
+    age: float = 0.0
+
+    def flat(self) -> Stay:
+        return Stay(self.targets, [law._parts for law in self.laws], self.probabilities, self.age)
+
+    def after(self, age: float, state: str) -> Exits:
+        """The exits, given that the stay has lasted `age` already."""
+        hazards = np.array([law._hazard(np.array([age]))[0] for law in self.laws])
+        if self.probabilities is None:
+            reached, chances = np.isfinite(hazards).all(), None
+        else:
+            hazards[np.equal(self.probabilities, 0)] = np.inf
+            if reached := np.isfinite(hazards).any():
+                weights = self.probabilities * np.exp(hazards.min() - hazards)
+                chances = (weights / weights.sum()).tolist()
+        if not reached:
+            raise ModelError(
+                f'age: a stay in "{state}" never lasts longer than {age}. '
+                "Give a smaller age, or start in another state."
+            )
+        return self._replace(probabilities=chances, age=age)
+
+    def moments(self) -> list[Sequence[float]]:
+        """For each exit: its chance, and the mean and the variance of a stay that ends by it."""
+        if self.probabilities is None and len(self.laws) > 1:
+            return kernels("renewal").race(self.flat().laws, self.age).T.tolist()
+        return [
+            (chance, *self._rest(law)) if chance > 0 else (0.0, 0.0, 0.0)
+            for law, chance in zip(self.laws, self.probabilities or [1.0], strict=False)
+        ]
+
+    def _rest(self, law: Law) -> Sequence[float]:
+        if self.age == 0:
+            return law._mean_and_variance()
+        return kernels("renewal").race([law._parts], self.age)[1:, 0].tolist()
+
+
+class Embedded:
+    """The chain of states at the moments of change.
+
+    Taken as rates, its probabilities give a Markov chain whose limit is the embedded one, and
+    whose expected times are the numbers of visits.
+    """
+
+    def __init__(self, names: Sequence[str], stays: Sequence[Exits]) -> None:
+        self._names, self._size = names, len(stays)
+        rows = [
+            (source, target, *moments)
+            for source, stay in enumerate(stays)
+            for target, moments in zip(stay.targets, stay.moments(), strict=True)
+        ]
+        table = np.array(rows).reshape(-1, 5).T
+        self._sources, self._targets = table[:2].astype(np.int64)
+        self.chance, self.mean, self._variance = table[2:]
+        self._stay = self._by_state(self.chance * self.mean)
+        self._stay[[not stay.targets for stay in stays]] = math.inf
+        self._chain = chain_of(self._size, self._sources, self._targets, self.chance)
+
+    def _by_state(self, along_edges: Array) -> Array:
+        return np.bincount(self._sources, along_edges, self._size).astype(float)
+
+    def _limit(self, initial: Array) -> Limit:
+        return kernels("markov").limit(
+            self._chain, initial, weights=None, tol=ERROR, workers=1, progress=None
+        )
+
+    def _weighed(self, visits: Array) -> Array:
+        """Visits times the mean stay; no visit to an endless stay takes no time."""
+        return np.multiply(visits, self._stay, out=np.zeros(self._size), where=visits > 0)
+
+    def _entry_rates(self, limit: Limit) -> tuple[Array, Array]:
+        """How often each state is entered in the long run, and the share of its closed class."""
+        which = limit.classes + 1
+        class_share = np.bincount(which, limit.shares)[which]
+        cycle = np.bincount(which, self._weighed(limit.shares))[which]
+        rates = np.divide(limit.shares, cycle, out=np.zeros(self._size), where=cycle > 0)
+        return rates * class_share, class_share
+
+    def flows(self, initial: Array) -> tuple[Flows, Flows]:
+        """P_j = pi_j E T_j / sum_k pi_k E T_k within each closed class; and the way there."""
+        limit = self._limit(initial)
+        entries, class_share = self._entry_rates(limit)
+        shares = self._weighed(entries)
+        endless = np.isinf(self._stay) & (limit.shares > 0)
+        if np.count_nonzero(endless):
+            self._refuse_rivals(np.flatnonzero(endless), limit)
+            shares[endless] = class_share[endless]
+        return (
+            Flows(shares, entries[self._sources] * self.chance),
+            Flows(self._weighed(limit.sojourn), limit.sojourn[self._sources] * self.chance),
+        )
+
+    def _refuse_rivals(self, endless: Indices, limit: Limit) -> None:
+        classes = limit.classes[endless]
+        rivals = endless[classes == np.bincount(classes).argmax()]
+        if len(rivals) > 1:
+            raise ModelError(
+                f'the stays in "{self._names[rivals[0]]}" and "{self._names[rivals[1]]}" both have '
+                "an infinite mean, so their means fix no long run. Ask at a finite time."
+            )
+
+    def mean_returns(self) -> Array:
+        entries, class_share = self._entry_rates(self._limit(np.full(self._size, 1 / self._size)))
+        return np.divide(class_share, entries, out=np.full(self._size, np.inf), where=entries > 0)
+
+    def settling_variance(self, initial: Array) -> float:
+        """Each move adds its own variance and the square of what it changes the expected rest by.
+
+        No two large numbers are subtracted, so a narrow law keeps its digits.
+        """
+        visits = self._limit(initial).sojourn
+        taken = (moves := visits[self._sources] * self.chance) > 0
+        if np.isinf(self._variance[taken]).any():
+            return math.inf
+        rest = kernels("markov").values_until_absorbed(
+            self._chain, np.where(visits > 0, self._stay, 0.0)
+        )
+        surprise = (self.mean + rest[self._targets] - rest[self._sources])[taken]
+        at_start = initial @ (rest - initial @ rest) ** 2
+        return float(at_start + moves[taken] @ (self._variance[taken] + surprise**2))

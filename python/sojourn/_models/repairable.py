@@ -1,0 +1,74 @@
+"""The measures that processes and systems share."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import DEFAULT_TOL
+from .._errors import ModelError
+from .._laws import Law
+from .._types import ArrayLike, Floats
+from .model import Model
+
+
+class Repairable(Model):
+    """Something that is up or down at each moment."""
+
+    preparation: Law | None
+
+    @abstractmethod
+    def availability(self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL) -> Floats: ...
+
+    @abstractmethod
+    def unavailability(self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL) -> Floats: ...
+
+    @abstractmethod
+    def failure_frequency(self, *, tol: float = DEFAULT_TOL) -> float: ...
+
+    def _stop_frequency(self, tol: float) -> float:
+        """How often it goes from up to down in the long run, planned stops included."""
+        return self.failure_frequency(tol=tol)
+
+    def readiness(
+        self, *, within: ArrayLike, t: ArrayLike | None = None, tol: float = DEFAULT_TOL
+    ) -> Floats:
+        """Probability of being up at `t` and prepared to start `within` that long.
+
+        G(t, tau) = A(t) P(preparation <= tau), after Girtler (1999). The two arrays broadcast.
+
+        Examples
+        --------
+        >>> round(sj.example("four_states").readiness(within=6), 3)
+        0.901
+        """
+        if self.preparation is None:
+            raise ModelError(
+                "readiness: the model has no preparation law. Give one, as in "
+                "replace(preparation=Exponential(mean=1.5, shift=2))."
+            )
+        notice, moment = check.times(within, "within"), check.times(t)
+        shape = check.broadcast(within=notice, t=moment)
+        ready = self.availability(moment, tol=tol) * self.preparation.cdf(notice)
+        return check.shaped(np.asarray(ready), shape)
+
+    def mean_up_time(self, *, tol: float = DEFAULT_TOL) -> float:
+        """The mean length of an up period in the long run. A planned stop ends one too."""
+        return self._mean_period("up", float(self.availability(tol=tol)), tol)
+
+    def mean_down_time(self, *, tol: float = DEFAULT_TOL) -> float:
+        """The mean length of a down period in the long run, planned stops included."""
+        return self._mean_period("down", float(self.unavailability(tol=tol)), tol)
+
+    def _mean_period(self, side: str, share: float, tol: float) -> float:
+        if (stops := self._stop_frequency(tol)) > 0:
+            return share / stops
+        if share > 0:
+            return math.inf
+        raise ModelError(
+            f"mean_{side}_time: in the long run the model is never {side}, so there is no such "
+            "period. Use mttf() for the time to the first failure."
+        )

@@ -1,0 +1,148 @@
+"""The names of a process's states, and the ways in which users point at them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, overload
+
+import numpy as np
+
+from .. import _checks as check
+from .._errors import ModelError, warn
+from .._types import Array, Mask
+
+StateSet: TypeAlias = str | Iterable[str] | Mask
+"""A list of names, a boolean mask, or the name of one state or label."""
+
+_RESCALED_WITHIN = 0.02
+
+
+def state_name(name: object, place: str) -> str:
+    """A state's name. A whole number stands for its digits."""
+    if isinstance(name, int | np.integer) and not isinstance(name, bool):
+        return str(name)
+    return check.text(name, place)
+
+
+class Numbered(Sequence[str]):
+    """The names "0", "1", ... of a large chain's states, made only when asked for."""
+
+    def __init__(self, count: int) -> None:
+        self._numbers = range(count)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[str, ...]: ...
+    def __getitem__(self, index: int | slice) -> str | tuple[str, ...]:
+        if isinstance(index, slice):
+            return tuple(map(str, self._numbers[index]))
+        return str(self._numbers[index])
+
+    def get(self, name: str) -> int | None:
+        is_number = name.isdecimal() and len(name) < 20 and str(int(name)) == name
+        return int(name) if is_number and int(name) < len(self) else None
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, Numbered):
+            return len(other) == len(self)
+        return isinstance(other, tuple) and len(other) == len(self) and other == self[:]
+
+    def __repr__(self) -> str:
+        return f"('0', ..., '{len(self) - 1}')"
+
+
+class States:
+    """Looks up states by name."""
+
+    def __init__(self, names: Iterable[object]) -> None:
+        self.labels: dict[str, Mask] = {}
+        self.names: Sequence[str]
+        self._positions: Numbered | dict[str, int]
+        if isinstance(names, Numbered):
+            self.names = self._positions = names
+        else:
+            self.names = tuple(state_name(name, "states") for name in check.listed(names, "states"))
+            self._positions = {name: i for i, name in enumerate(self.names)}
+            if len(self._positions) < len(self.names):
+                twice = next(n for i, n in enumerate(self.names) if self._positions.get(n) != i)
+                raise ModelError(f'states: "{twice}" is listed twice. List each state once.')
+        if not self.names:
+            raise ModelError("transitions: there are none, and so no states. Give one or more.")
+
+    def index(self, name: object, place: str) -> int:
+        found = self._positions.get(name if type(name) is str else state_name(name, place))
+        if found is None:
+            raise check.unknown("state", name, self.names, place)
+        return found
+
+    def mask(self, states: Any, place: str) -> Mask:
+        """A read-only mask from a StateSet."""
+        if isinstance(states, str):
+            if states in self.labels and self._positions.get(states) is None:
+                return self.labels[states]
+            states = [states]
+        if not isinstance(states, np.ndarray):
+            states = check.listed(states, place)
+        if len(np.atleast_1d(states[:1])) and isinstance(states[0], bool | np.bool_):
+            mask = np.array(states)
+            if mask.dtype != bool or mask.shape != (len(self.names),):
+                raise ModelError(
+                    f"{place}: a mask of shape {mask.shape} for {len(self.names)} states. "
+                    "Give one True or False for each state."
+                )
+        else:
+            mask = np.zeros(len(self.names), bool)
+            for name in states:
+                mask[self.index(name, place)] = True
+        mask.flags.writeable = False
+        return mask
+
+    def some(self, states: Any, place: str) -> Mask:
+        """As `mask`, for a set that may not be empty."""
+        mask = self.mask(states, place)
+        if not np.count_nonzero(mask):
+            raise ModelError(f"{place}: the set of states is empty. Name at least one state.")
+        return mask
+
+    def named(self, mask: Mask) -> list[str]:
+        return [self.names[i] for i in np.flatnonzero(mask).tolist()]
+
+    def vector(self, values: Any, place: str) -> Array:
+        """A finite number for each state, from an array or from a mapping with 0 for the rest."""
+        if isinstance(values, Mapping):
+            vector = np.zeros(len(self.names))
+            for name, value in values.items():
+                vector[self.index(name, place)] = check.number(value, f'{place}, "{name}"')
+            return vector
+        vector = check.floats(values, place).copy()
+        if vector.shape != (len(self.names),):
+            raise ModelError(
+                f"{place}: an array of shape {vector.shape} for {len(self.names)} states. "
+                "Give one number for each state, or a mapping from names to numbers."
+            )
+        worst = int(np.abs(vector).argmax())
+        check.number(float(vector[worst]), f'{place}, "{self.names[worst]}"')
+        return vector
+
+    def distribution(self, initial: Any, place: str) -> Array:
+        """A read-only distribution from a state's name or from probabilities."""
+        if isinstance(initial, str | int | np.integer):
+            vector = np.zeros(len(self.names))
+            vector[self.index(initial, place)] = 1
+        else:
+            vector = self.vector(initial, place)
+            least = int(vector.argmin())
+            check.non_negative(float(vector[least]), f'{place}, "{self.names[least]}"')
+            total = float(vector.sum())
+            if abs(total - 1) > _RESCALED_WITHIN + 1e-12:
+                raise ModelError(f"{place}: the probabilities sum to {total:.12g}. Make it 1.")
+            if abs(total - 1) > 1e-9:
+                warn(f"{place}: the probabilities sum to {total:.12g}, and were rescaled to 1.")
+            if abs(total - 1) > 1e-14:
+                vector /= total
+        vector.flags.writeable = False
+        return vector
