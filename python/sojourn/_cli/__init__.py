@@ -1,0 +1,64 @@
+"""The `sojourn` command.
+
+Each command is a module here, with `add_arguments(parser)` and `execute(options)`.
+"""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from .. import __version__
+from .._errors import ModelError, SojournError
+
+_COMMANDS = {
+    "run": "solve a model and show its main figures",
+    "examples": "list the bundled models, or print one",
+}
+
+_BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status."""
+    options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            options.execute(options)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    except (SojournError, OSError) as error:
+        _tell(f"error: {error}")
+        return _BAD_INPUT if isinstance(error, ModelError | OSError) else _NO_ANSWER
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="sojourn", description="Availability and reliability of repairable systems."
+    )
+    parser.add_argument("--version", action="version", version=f"sojourn {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, purpose in _COMMANDS.items():
+        module = import_module(f"{__name__}.{name}")
+        command = commands.add_parser(name, help=purpose, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(execute=module.execute)
+    return parser
+
+
+def _tell(message: str) -> None:
+    print(f"sojourn: {message}", file=sys.stderr)

@@ -1,0 +1,100 @@
+"""What the commands share: the choice of a model, and printing as a table or as JSON."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._backend import backend_name
+from .._errors import ModelError, SojournError
+from .._examples import example
+from .._formats.files import FORMAT, load
+
+_PER_YEAR = {
+    ("s", "sec", "second"): 31_536_000,
+    ("min", "minute"): 525_600,
+    ("h", "hr", "hour"): 8760,
+    ("d", "day"): 365,
+    ("w", "wk", "week"): 365 / 7,
+    ("mo", "month"): 12,
+    ("a", "y", "yr", "year"): 1,
+}
+
+
+def add_model_arguments(parser: argparse.ArgumentParser) -> None:
+    """MODEL or --example NAME, and --json."""
+    parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file")
+    parser.add_argument("--example", metavar="NAME", help="a bundled model, in place of a file")
+    parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
+
+
+def chosen_model(options: argparse.Namespace) -> Any:
+    if (options.model is None) == (options.example is None):
+        raise ModelError(
+            'give either a model file or --example NAME. "sojourn examples" lists the names.'
+        )
+    return load(options.model) if options.example is None else example(options.example)
+
+
+def year(time_unit: str) -> float | None:
+    """365 days in that unit, if it is a unit of time that is known here."""
+    unit = time_unit.strip().lower()
+    spellings = {unit, unit.removesuffix("s")} if len(unit) > 2 else {unit}
+    return next((count for names, count in _PER_YEAR.items() if spellings & set(names)), None)
+
+
+def if_answered(measure: Callable[[], Any], notes: list[str]) -> Any:
+    """The measure, or None with the reason added to `notes`, so that the rest is still shown."""
+    try:
+        return measure()
+    except SojournError as error:
+        if str(error) not in notes:
+            notes.append(str(error))
+        return None
+
+
+def print_json(model: Any, figures: Mapping[str, Any]) -> None:
+    """Strict JSON, in which an infinite number is the string "inf"."""
+    head = {"format": FORMAT, "name": model.name, "backend": backend_name()}
+    print(json.dumps(_plain({**head, "time_unit": model.time_unit, **figures}), indent=2))
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def figure(value: float | None, unit: str = "") -> str:
+    """Six digits, with no exponent for everyday sizes."""
+    if value is None:
+        return "-"
+    if math.isinf(value):
+        return "infinite" if value > 0 else "-infinite"
+    return f"{value:{'.0f' if 1e5 <= abs(value) < 1e10 else '.6g'}} {unit}".rstrip()
+
+
+def share(value: float | None) -> str:
+    """A probability, with enough digits to tell it from 0 and from 1."""
+    if value is None:
+        return "-"
+    if 0 < value < 1e-3:
+        return f"{value:.3e}"
+    nines = math.ceil(-math.log10(1 - value)) if 0 < value < 1 else 0
+    return f"{value:.{min(max(6, nines + 2), 12)}f}"
+
+
+def table(rows: Iterable[Sequence[str]]) -> str:
+    """Rows of cells in aligned columns."""
+    cells = list(rows)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in cells)

@@ -1,0 +1,172 @@
+"""`load` and `save`: which module reads which file, and what all model files share.
+
+A module for a `kind` of TOML file has `read(section) -> model` and `write(model, writer) -> dict`.
+Neither sees the keys `format`, `kind` and `parameters`, and `read` should call `section.allow`.
+A module for another suffix has `read(path) -> model`, and may have `write(model, path)`.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from .. import _checks as check
+from .._errors import ModelError, within
+from .._parameter import Parameter
+from .section import Section, Writer
+
+FORMAT = 1
+
+# kind: (the class that is saved so, or a base of it; the module)
+_KINDS = {
+    "markov": ("MarkovChain", "chain"),
+    "semi-markov": ("SemiMarkov", "process"),
+}
+
+# suffix: the module
+_SUFFIXES: dict[str, str] = {
+    ".toml": "files",
+}
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a model from a file, in the format that its suffix names.
+
+    Examples
+    --------
+    >>> engine = sj.example("four_states")
+    >>> sj.load(engine.save("engine.toml")) == engine
+    True
+    """
+    file = _as_path(path, "load")
+    with _naming(file):
+        if file.is_dir():
+            raise ModelError("path: this is a folder. Give the path of a model file.")
+        file.stat()
+        return _module_for(file).read(file)
+
+
+def save(model: Any, path: str | os.PathLike[str]) -> Path:
+    file = _as_path(path, "save")
+    with _naming(file):
+        module = _module_for(file)
+        if not hasattr(module, "write"):
+            raise ModelError("suffix: this format can only be read. Save as .toml.")
+        module.write(model, file)
+    return file
+
+
+def read(path: Path) -> Any:
+    import tomllib
+
+    text = read_text(path)
+    try:
+        table = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ModelError(f"not valid TOML: {error}. Mend the file there.") from None
+    if not table:
+        raise ModelError(
+            'line 1: the file is empty. Run "sojourn examples four_states" for one to start from.'
+        )
+    top = Section(table, folder=path.parent)
+    version = top.value("format", None)
+    if type(version) is not int or version != FORMAT:
+        found = "it is missing" if version is None else f"{version!r} is not a known format"
+        raise ModelError(f"format: {found}. Write format = {FORMAT} at the top of the file.")
+    return read_model(top)
+
+
+def read_model(section: Section) -> Any:
+    """The model in a table with a `kind`: a whole file, or a model inside another."""
+    if "kind" not in section:
+        kinds = ", ".join(f'"{kind}"' for kind in _KINDS)
+        raise ModelError(f"{section.at('kind')}: it is missing. Choose from {kinds}.")
+    if (kind := section.text("kind")) not in _KINDS:
+        raise check.unknown("kind", kind, _KINDS, section.at("kind"))
+    own = section.section("parameters", {})
+    parameters = {name: Parameter(name, check.number(own.value(name), own.at(name))) for name in own}
+    table = {k: v for k, v in section.table.items() if k not in ("format", "kind", "parameters")}
+    body = Section(table, section.place, {**section.parameters, **parameters}, section.folder)
+    return _module(_KINDS[kind][1]).read(body)
+
+
+def write(model: Any, path: Path) -> None:
+    import tomli_w
+
+    writer = Writer()
+    table = {"format": FORMAT, **write_model(model, writer)}
+    if writer.parameters:
+        table["parameters"] = writer.parameters
+    with replacing(path) as draft:
+        draft.write_bytes(tomli_w.dumps(table).encode())
+
+
+def write_model(model: Any, writer: Writer) -> dict[str, Any]:
+    """The table that `read_model` reads, without the keys whose value is None."""
+    for base in type(model).__mro__:
+        for kind, (name, module) in _KINDS.items():
+            if base.__name__ == name:
+                table = {"kind": kind, **_module(module).write(model, writer)}
+                return {key: value for key, value in table.items() if value is not None}
+    raise ModelError(f"save: a {type(model).__name__} has no kind of file. Pickle it instead.")
+
+
+def read_text(path: Path) -> str:
+    """The text of a file in UTF-8 or, with its byte-order mark, UTF-16."""
+    data = path.read_bytes()
+    try:
+        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise ModelError(
+            f"line {line}: the byte {data[error.start]:#x} is not UTF-8. Save the file as UTF-8."
+        ) from None
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only once it is whole."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{os.urandom(4).hex()}.{target.name}")
+    try:
+        yield draft
+        if target.exists():
+            draft.chmod(target.stat().st_mode)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        if os.path.exists(draft):
+            draft.unlink()
+
+
+@contextmanager
+def _naming(file: Path) -> Iterator[None]:
+    """Name the file in each error, those of the operating system included."""
+    try:
+        with within(file):
+            yield
+    except OSError as error:
+        other = "" if error.filename in (None, str(file)) else f", {error.filename}"
+        raise ModelError(f"{file}{other}: {error.strerror or error}. Check the path.") from None
+
+
+def _as_path(path: Any, place: str) -> Path:
+    if not isinstance(path, str | os.PathLike) or "\0" in os.fsdecode(path):
+        raise ModelError(f'{place}: {path!r:.80} is not a path. Give one such as "engine.toml".')
+    return Path(os.path.expanduser(os.fsdecode(path)))
+
+
+def _module_for(file: Path) -> Any:
+    for suffix, module in _SUFFIXES.items():
+        if file.name.lower().endswith(suffix):
+            return _module(module)
+    raise check.unknown("suffix", file.suffix, _SUFFIXES, "file name")
+
+
+def _module(name: str) -> Any:
+    return import_module(f"{__package__}.{name}")
