@@ -2,6 +2,8 @@
 
 from ._backend import backend
 from ._errors import AccuracyError, LimitError, ModelError, SojournError, SojournWarning
+from ._examples import example
+from ._formats.files import load
 from ._parameter import Parameter
 
 __version__ = "0.1.0"
@@ -14,4 +16,6 @@ __all__ = [
     "SojournError",
     "SojournWarning",
     "backend",
+    "example",
+    "load",
 ]

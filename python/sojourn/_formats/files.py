@@ -88,7 +88,9 @@ def read_model(section: Section) -> Any:
     if (kind := section.text("kind")) not in _KINDS:
         raise check.unknown("kind", kind, _KINDS, section.at("kind"))
     own = section.section("parameters", {})
-    parameters = {name: Parameter(name, check.number(own.value(name), own.at(name))) for name in own}
+    parameters = {
+        name: Parameter(name, check.number(own.value(name), own.at(name))) for name in own
+    }
     table = {k: v for k, v in section.table.items() if k not in ("format", "kind", "parameters")}
     body = Section(table, section.place, {**section.parameters, **parameters}, section.folder)
     return _module(_KINDS[kind][1]).read(body)
