@@ -3,6 +3,7 @@
 from .composite import Empirical, Mixture
 from .convert import as_law
 from .families import Deterministic, Exponential, Gamma, LogNormal, Triangular, Uniform, Weibull
+from .hazard import Hazard
 from .law import Law
 
 __all__ = [
@@ -10,6 +11,7 @@ __all__ = [
     "Empirical",
     "Exponential",
     "Gamma",
+    "Hazard",
     "Law",
     "LogNormal",
     "Mixture",

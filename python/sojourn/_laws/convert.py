@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from numbers import Real
 
-from .._errors import ModelError
+from .._errors import ModelError, within
 from .law import Law
 
 
@@ -17,6 +18,12 @@ def as_law(law: object, place: str) -> Law:
             f"{place}: {law} is a number, not a law. Write Deterministic({law}) for a fixed time, "
             f"or Exponential(mean={law}) for a random one."
         )
+    if "scipy.stats" in sys.modules:  # or else it is not one of scipy's
+        from .from_scipy import from_scipy
+
+        with within(place):
+            if (converted := from_scipy(law)) is not None:
+                return converted
     raise ModelError(
         f"{place}: {law!r:.80} is not a law. Give one such as Weibull(shape=2, scale=100), "
         "or a scipy distribution."
