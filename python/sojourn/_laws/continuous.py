@@ -49,7 +49,9 @@ def table_of(source: Source, zero: float) -> tuple[dict[str, Any], float]:
     return tabulate(hazard, axis, float(quartiles[1]), limits, quartiles), low
 
 
-def _tails(source: Source, axis: Axis, quartiles: Array) -> tuple[Curve, Curve, tuple[float, float]]:
+def _tails(
+    source: Source, axis: Axis, quartiles: Array
+) -> tuple[Curve, Curve, tuple[float, float]]:
     """P(T <= x) and P(T > x), each with its own digits, and the range of z where they hold."""
     first, last = axis.limits()
     middle = axis.x(quartiles[1:2])

@@ -59,7 +59,9 @@ class Named(Table):
 
 def continuous_family(name: str) -> Any:
     if not isinstance(family := getattr(stats, name, None), stats.rv_continuous):
-        known = (key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous))
+        known = (
+            key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)
+        )
         raise unknown("continuous scipy distribution", name, known, "name")
     return family
 
@@ -93,7 +95,9 @@ def _examining(name: str) -> Iterator[None]:
 
 def _keys(family: Any) -> list[str]:
     shapes = (family.shapes or "").replace(",", " ").split()
-    return [*shapes, "loc", "scale"] if isinstance(family, stats.rv_continuous) else [*shapes, "loc"]
+    return (
+        [*shapes, "loc", "scale"] if isinstance(family, stats.rv_continuous) else [*shapes, "loc"]
+    )
 
 
 def _from_frozen(law: Any) -> Law:

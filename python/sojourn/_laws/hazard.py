@@ -95,7 +95,9 @@ def _first_risk(rate: Curve) -> float:
             break
         low = ages[-1]
     else:
-        raise ModelError("the rate: it is 0 at every age, so the time never ends. Give one above 0.")
+        raise ModelError(
+            "the rate: it is 0 at every age, so the time never ends. Give one above 0."
+        )
     if low < 1e-9 or not rate(np.array([1.01 * high]))[0] * high > 1e-100:
         return 0.0  # only underflow
     while low < (middle := (low + high) / 2) < high:
