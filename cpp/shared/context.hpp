@@ -12,7 +12,8 @@ namespace sojourn {
 class Context {
 public:
     using Tick = std::function<void(double done)>;
-    using Reserve = std::function<void(double bytes, std::string_view what, std::string_view remedy)>;
+    using Reserve =
+        std::function<void(double bytes, std::string_view what, std::string_view remedy)>;
 
     Context(Tick tick, Reserve reserve);
 
