@@ -17,11 +17,28 @@ from ._laws import (
     Uniform,
     Weibull,
 )
+from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
+from ._models.system.component import Component
+from ._models.system.fault_tree import FaultTree
+from ._models.system.network import network
+from ._models.system.system import System
 from ._parameter import Parameter
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "AND",
+    "NOT",
+    "OR",
+    "VOTE",
+    "XOR",
+    "at_least",
+    "parallel",
+    "series",
+    "Component",
+    "FaultTree",
+    "network",
+    "System",
     "AccuracyError",
     "Deterministic",
     "Empirical",

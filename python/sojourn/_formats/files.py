@@ -25,6 +25,7 @@ FORMAT = 1
 _KINDS = {
     "markov": ("MarkovChain", "chain"),
     "semi-markov": ("SemiMarkov", "process"),
+    "system": ("System", "system"),
 }
 
 # suffix: the module

@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._checks import DEFAULT_TOL
 from .._errors import ModelError
 from .._laws import Law
-from .._types import ArrayLike, Floats
+from .._types import Array, ArrayLike, Floats
 from .model import Model
 
 
@@ -32,6 +32,16 @@ class Repairable(Model):
     def _stop_frequency(self, tol: float) -> float:
         """How often it goes from up to down in the long run, planned stops included."""
         return self.failure_frequency(tol=tol)
+
+    def _up_and_down(self, times: Array, tol: float) -> tuple[Array, Array]:
+        """The availability and the unavailability at one-dimensional times."""
+        up, down = self.availability(times, tol=tol), self.unavailability(times, tol=tol)
+        return np.asarray(up), np.asarray(down)
+
+    @property
+    def _never_repaired(self) -> bool:
+        """Whether it is known to stay down once it is, and to be down only by a failure."""
+        return False
 
     def readiness(
         self, *, within: ArrayLike, t: ArrayLike | None = None, tol: float = DEFAULT_TOL

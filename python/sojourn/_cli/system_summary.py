@@ -1,0 +1,86 @@
+"""What `sojourn run` shows for a system or a fault tree."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from .._models.system.system import System
+from .._types import Array
+from .common import figure, if_answered, share, table
+
+_WEAKEST = 3
+
+
+def figures(model: System, times: Array) -> dict[str, Any]:
+    notes: list[str] = []
+    found: dict[str, Any] = {"long_run": {}, "at": {"t": times}}
+    if model.structure is not None:
+        found = _of_structure(model, times, notes)
+    found["modes"] = {name: _of_structure(model.mode(name), times, notes) for name in model.modes}
+    return found | {"notes": notes}
+
+
+def _of_structure(model: System, times: Array, notes: list[str]) -> dict[str, Any]:
+    long_run: dict[str, Any] = {
+        "availability": model.availability(),
+        "unavailability": model.unavailability(),
+        "failure_frequency": if_answered(model.failure_frequency, notes),
+    }
+    if long_run["failure_frequency"]:
+        long_run["mean_up_time"] = model.mean_up_time()
+        long_run["mean_down_time"] = model.mean_down_time()
+    at = {"t": times, "availability": times, "unavailability": times}
+    if times.size:
+        at |= {"availability": model.availability(times), "unavailability": model.unavailability(times)}  # type: ignore[dict-item]
+    # What is never repaired ends up down, whichever its weakest link is.
+    moment = float(times.max()) if times.size and not long_run["availability"] else None
+    return {
+        "long_run": long_run,
+        "at": at,
+        "weakest_links": if_answered(lambda: _weakest_links(model, moment), notes) or [],
+    }
+
+
+def _weakest_links(model: System, t: float | None) -> list[dict[str, Any]]:
+    """The components whose being down accounts for the most of the system's."""
+    if not model.unavailability(t):
+        return []
+    values = model.importance("criticality", t)
+    ranked = sorted(values, key=lambda name: -round(float(values[name]), 12))[:_WEAKEST]
+    return [{"name": name, "criticality": values[name]} for name in ranked if values[name] > 0]
+
+
+def paragraphs(model: System, found: dict[str, Any]) -> Iterator[str]:
+    cases = ({"system": found} if found["long_run"] else {}) | found["modes"]
+    first, unit = "mode" if model.modes else "", model.time_unit
+    rows = [[first, "availability", "unavailability", "mean up time", "mean down time"]]
+    for name, case in cases.items():
+        run = case["long_run"]
+        periods = [figure(run.get(f"mean_{side}_time"), unit) for side in ("up", "down")]
+        rows.append([name, share(run["availability"]), figure(run["unavailability"]), *periods])
+    timed = any(case["long_run"]["failure_frequency"] for case in cases.values())
+    yield "In the long run\n" + table(row[: 5 if timed else 3] for row in rows)
+    if found["at"]["t"].size:
+        rows = [[first, f"t ({unit})", "availability", "unavailability"]]
+        for name, case in cases.items():
+            for t, up, down in zip(*case["at"].values(), strict=True):
+                rows.append([name, figure(t), share(up), figure(down)])
+        yield "At the times given\n" + table(rows)
+    yield from _weakest_paragraph(model, cases)
+    yield from found["notes"]
+
+
+def _weakest_paragraph(model: System, cases: dict[str, Any]) -> Iterator[str]:
+    rows = [
+        [
+            "" if rank else name,
+            f"{link['criticality']:6.1%}",
+            link["name"],
+            model.descriptions.get(link["name"], ""),
+        ]
+        for name, case in cases.items()
+        for rank, link in enumerate(case["weakest_links"])
+    ]
+    if rows:
+        yield "Weakest links, by their criticality\n" + table(rows)

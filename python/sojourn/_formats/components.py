@@ -1,0 +1,119 @@
+"""The components of a system file: a TOML table, or a CSV with a row for each."""
+
+from __future__ import annotations
+
+import difflib
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+from .. import _checks as check
+from .._errors import ModelError, within
+from .._models.repairable import Repairable
+from .._models.system.component import KEYS, Component
+from .._models.system.parts import Part
+from . import files
+from .laws import read_law, write_law
+from .section import Section, Writer
+from .table import as_number, read_table
+
+_LAWS = ("life", "repair")
+_loading: ContextVar[tuple[Path, ...]] = ContextVar("sojourn_loading", default=())
+
+
+def read_components(
+    section: Section, key: str, constant: str
+) -> tuple[dict[str, Part], dict[str, str]]:
+    """The components under `key`, and their descriptions. A plain number is called `constant`."""
+    if isinstance(section.value(key), str):
+        with within(section.text(key)):
+            return _read_entries(_rows(section, section.path(key), constant), constant)
+    table = section.section(key)
+    entries = {}
+    for name, value in table.table.items():
+        plain = not isinstance(value, dict)
+        entries[name] = table.child({constant: value} if plain else value, table.at(name))
+    return _read_entries(entries, constant)
+
+
+def _read_entries(
+    entries: dict[str, Section], constant: str
+) -> tuple[dict[str, Part], dict[str, str]]:
+    parts = {name: _read_part(entry, constant) for name, entry in entries.items()}
+    return parts, {n: e.text("description") for n, e in entries.items() if "description" in e}
+
+
+def _read_part(entry: Section, constant: str) -> Part:
+    entry.allow(constant, *KEYS, "model", "description")
+    keys = [key for key in entry if key != "description"]
+    if keys == [constant]:
+        return check.probability(entry.number(constant), entry.at(constant))
+    for alone in ("model", "probability"):
+        if alone in keys and len(keys) > 1:
+            other = next(key for key in keys if key != alone)
+            raise ModelError(f"{entry.place}: {alone} and {other} are both given. Keep one.")
+    if keys == ["model"]:
+        return _read_model(entry)
+    given = {k: read_law(entry.section(k)) if k in _LAWS else entry.number(k) for k in keys}
+    with within(entry.place):
+        return Component(**given)
+
+
+def _read_model(entry: Section) -> Repairable:
+    if isinstance(entry.value("model"), dict):
+        model = files.read_model(entry.section("model"))
+    else:
+        path = entry.path("model")
+        if path.resolve() in _loading.get():
+            raise ModelError(f"{entry.at('model')}: {path.name} contains itself. Break the cycle.")
+        token = _loading.set((*_loading.get(), path.resolve()))
+        try:
+            with within(entry.at("model")):
+                model = files.load(path)
+        finally:
+            _loading.reset(token)
+    if not isinstance(model, Repairable):
+        raise ModelError(
+            f"{entry.at('model')}: {type(model).__name__} is not up or down. "
+            "Give a process or a system."
+        )
+    return model
+
+
+def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
+    """Each row as the table that it would be in TOML. Columns of other kinds are passed over."""
+    table = read_table(path)
+    texts = ("name", "description", "model")
+    known = [*texts, constant, *(key for key in KEYS if key not in _LAWS)]
+    for header in table.headers:
+        if header not in known and difflib.get_close_matches(header, known, cutoff=0.7):
+            raise check.unknown("column", header, known, "headers")
+    if "name" not in table.headers:
+        raise ModelError(f'headers: there is no column "name" among {table.headers}. Add one.')
+    entries: dict[str, Section] = {}
+    for line, cells in table.rows.items():
+        row: dict[str, Any] = {
+            key: cell for key, cell in zip(table.headers, cells, strict=False) if cell and key in known
+        }
+        name = check.text(row.pop("name", ""), f"line {line}, name")
+        if name in entries:
+            raise ModelError(
+                f'line {line}: "{name}" is defined twice, first on {entries[name].place}. '
+                "Rename or remove one of the two."
+            )
+        for key in row.keys() - texts:
+            number = as_number(row[key], f"line {line}, {key}")
+            row[key] = row[key] if number is None else number
+        entries[name] = section.child(row, f'line {line}, "{name}"')
+    return entries
+
+
+def write_component(part: Part, writer: Writer, constant: str) -> dict[str, Any]:
+    if isinstance(part, float):
+        return {constant: writer.number(part)}
+    if isinstance(part, Component):
+        return {
+            key: write_law(value, writer) if key in _LAWS else writer.number(value)
+            for key, value in part._given.items()
+        }
+    return {"model": files.write_model(part, writer)}

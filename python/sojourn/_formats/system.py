@@ -1,0 +1,49 @@
+"""TOML files of the kind "system". One with `events` in place of `components` is a fault tree."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._models.system.fault_tree import FaultTree
+from .._models.system.system import System
+from .blocks import Namer, read_input, read_inputs, write_input
+from .components import read_components, write_component
+from .laws import read_law, write_law
+from .section import Section, Writer
+
+_SHARED_KEYS = ("name", "time_unit", "preparation", "modes", "descriptions")
+
+
+def read(section: Section) -> System:
+    model = FaultTree if "events" in section else System
+    components, structure, blocks, constant = model._words
+    section.allow(components, structure, blocks, *_SHARED_KEYS)
+    parts, descriptions = read_components(section, components, constant)
+    arguments: dict[str, Any] = {
+        components: parts,
+        blocks: read_inputs(section.section(blocks, {})),
+        "modes": read_inputs(section.section("modes", {})),
+        "descriptions": {**descriptions, **section.section("descriptions", {}).table},
+        "name": section.value("name", ""),
+        "time_unit": section.text("time_unit", "h"),
+    }
+    if structure in section:
+        arguments[structure] = read_input(section.value(structure), section.at(structure), section)
+    if "preparation" in section:
+        arguments["preparation"] = read_law(section.section("preparation"))
+    return model(**arguments)
+
+
+def write(model: System, writer: Writer) -> dict[str, Any]:
+    components, structure, blocks, constant = model._words
+    namer = Namer(model)
+    return {
+        "name": model.name or None,
+        "time_unit": model.time_unit,
+        structure: model.structure and write_input(model.structure, namer, writer),
+        "preparation": model.preparation and write_law(model.preparation, writer),
+        components: {n: write_component(p, writer, constant) for n, p in model.components.items()},
+        "modes": {n: write_input(root, namer, writer) for n, root in model.modes.items()} or None,
+        blocks: {n: write_input(block, namer, writer) for n, block in namer.named()} or None,
+        "descriptions": dict(model.descriptions) or None,
+    }

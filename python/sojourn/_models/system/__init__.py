@@ -1,0 +1,1 @@
+"""Systems and fault trees: components joined by a structure."""

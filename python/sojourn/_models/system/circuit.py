@@ -1,0 +1,64 @@
+"""From blocks over names to gates over numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from ... import _checks as check
+from ..._backend.structure_types import AT_LEAST, NETWORK, NOT, PARITY, Circuit, Graph
+from .blocks import Row
+from .network import graph_of
+
+
+def to_circuit(rows: Sequence[Row], numbers: Mapping[str, int]) -> Circuit:
+    """The circuit whose gate g is `rows[g]`, over the components so numbered."""
+    size = len(numbers)
+    kinds, needs, starts, inputs = [], [], [0], []
+    graphs: list[Graph] = []
+    for row in rows:
+        kind, need = _gate(row, graphs)
+        kinds.append(kind)
+        needs.append(need)
+        inputs += [numbers[i] if isinstance(i, str) else size + i for i in row.inputs]
+        starts.append(len(inputs))
+    arrays = (np.array(values, dtype=np.int64) for values in (kinds, needs, starts, inputs))
+    return Circuit(size, *arrays, tuple(graphs))  # type: ignore[call-arg, arg-type]
+
+
+def _gate(row: Row, graphs: list[Graph]) -> tuple[int, int]:
+    """A block's kind and need. A fault tree's gate is turned round, to say when all is well."""
+    count = len(row.inputs)
+    match row.word:
+        case "series" | "OR":
+            return AT_LEAST, count
+        case "parallel" | "AND":
+            return AT_LEAST, 1
+        case "at_least":
+            return AT_LEAST, dict(row.options)["k"]
+        case "VOTE":
+            return AT_LEAST, count - dict(row.options)["k"] + 1
+        case "NOT":
+            return NOT, 0
+        case "XOR":
+            return PARITY, 0
+        case "network":
+            graphs.append(graph_of(row.options))
+            return NETWORK, len(graphs) - 1
+    raise AssertionError(row.word)
+
+
+def require_defined(
+    rows: Sequence[Row], components: Mapping[str, object], blocks: Iterable[str], place: str
+) -> None:
+    for row in rows:
+        for item in row.inputs:
+            if item not in components and isinstance(item, str):
+                raise check.unknown("name", item, [*components, *blocks], f"{place}, {row.word}")
+
+
+def in_series(circuit: Circuit) -> bool:
+    """Whether the system needs every component that it names."""
+    counts = np.diff(circuit.starts)
+    return bool(((circuit.kinds == AT_LEAST) & (circuit.needs == counts)).all())

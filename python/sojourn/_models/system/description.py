@@ -1,0 +1,243 @@
+"""What a system is made of: its components, its structure and its modes, all checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any, ClassVar, NamedTuple, Self
+
+from ... import _checks as check
+from ..._backend.structure_types import Circuit
+from ..._errors import ModelError
+from ..._laws import as_law
+from ..._parameter import Parameter, Visit
+from ..repairable import Repairable
+from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing
+from .circuit import require_defined, to_circuit
+from .component import Component
+from .parts import Part
+
+
+class Words(NamedTuple):
+    """What a kind of model calls its arguments, and a plain number among its components."""
+
+    components: str
+    structure: str
+    blocks: str
+    number: str
+
+
+class Description(Repairable):
+    """The data of a System, without its measures."""
+
+    _words: ClassVar[Words] = Words("components", "structure", "blocks", "availability")
+    _numbers_fail: ClassVar[bool] = False
+
+    components: Mapping[str, Part]
+    structure: Input | None
+    blocks: Mapping[str, Input]
+    modes: Mapping[str, Input]
+    descriptions: Mapping[str, str]
+
+    def __init__(
+        self,
+        components: Mapping[str, Part],
+        structure: Input | None = None,
+        *,
+        blocks: Mapping[str, Input] | None = None,
+        modes: Mapping[str, Input] | None = None,
+        descriptions: Mapping[str, str] | None = None,
+        preparation: Any = None,
+        name: str = "",
+        time_unit: str = "h",
+    ) -> None:
+        words = self._words
+        self.__dict__.update(
+            components=MappingProxyType(_parts(components, words.components)),
+            structure=None if structure is None else as_input(structure, words.structure),
+            blocks=MappingProxyType(_inputs(blocks, words.blocks)),
+            modes=MappingProxyType(_inputs(modes, "modes")),
+            descriptions=MappingProxyType(dict(check.mapping(descriptions, "descriptions"))),
+            preparation=None if preparation is None else as_law(preparation, "preparation"),
+            name=check.text(name, "name") if name != "" else "",
+            time_unit=check.text(time_unit, "time_unit"),
+        )
+        self._check_names()
+        self._check_structures()
+        if self.preparation or any(map(_may_share_parameters, self.components.values())):
+            self.parameters  # noqa: B018  (raises if one name has two values)
+
+    def _check_names(self) -> None:
+        words = self._words
+        for name in self.blocks:
+            if name in self.components:
+                raise ModelError(
+                    f'"{name}" is defined twice, in {words.components} and in {words.blocks}. '
+                    "Rename one of the two."
+                )
+        for name, text in self.descriptions.items():
+            if name not in self.components and name not in self.blocks:
+                raise check.unknown("name", name, self.components, "descriptions")
+            check.text(text, f'descriptions, "{name}"')
+
+    def _check_structures(self) -> None:
+        words = self._words
+        if self.structure is None and not self.modes:
+            raise ModelError(f"there is no {words.structure}. Give one, or give modes.")
+        if self.structure is not None:
+            self._check_rows(self._rows, words.structure)
+        for mode, root in self.modes.items():
+            self._check_rows(listing(root, self.blocks), f'modes, "{mode}"')
+        if self.blocks:
+            self._check_rows(listing(Block("all", self.blocks), self.blocks)[:-1], words.blocks)
+
+    def _check_rows(self, rows: list[Row], place: str) -> None:
+        require_defined(rows, self.components, self.blocks, place)
+        if gates := GATE_WORDS.intersection(row.word for row in rows):
+            raise ModelError(
+                f"{place}: {min(gates)} is a gate of a fault tree, and speaks of failures. "
+                "Use series, parallel and at_least here, or make the model a FaultTree."
+            )
+
+    @cached_property
+    def _rows(self) -> list[Row]:
+        """The blocks of the structure, with named ones put in, each after its inputs."""
+        if self.structure is None:
+            names = ", ".join(f'"{mode}"' for mode in self.modes)
+            raise ModelError(
+                f"the system has a structure only in each of its modes: {names}. "
+                f'Choose one, as in mode("{next(iter(self.modes))}").'
+            )
+        return listing(self.structure, self.blocks)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        """The number of each component in the circuit, which is its place in `components`."""
+        return dict(zip(self.components, range(len(self.components)), strict=True))
+
+    @cached_property
+    def _circuit(self) -> Circuit:
+        """The flat form of the structure. Gate g is `_rows[g]`."""
+        return to_circuit(self._rows, self._numbers)
+
+    def _known(self, names: Iterable[str], place: str) -> list[str]:
+        """Names of components. A lone string is one name."""
+        listed = [names] if isinstance(names, str) else check.listed(names, place)
+        for name in listed:
+            if not isinstance(name, str) or name not in self.components:
+                raise check.unknown("component", name, self.components, place)
+        return listed
+
+    def mode(self, name: str) -> Self:
+        """The system in one operating mode.
+
+        Examples
+        --------
+        >>> round(sj.example("trawler").mode("passage").availability(), 4)
+        0.9823
+        """
+        if not isinstance(name, str) or name not in self.modes:
+            raise check.unknown("mode", name, self.modes, "mode")
+        return self.replace(**{self._words.structure: self.modes[name]}, modes=None)
+
+    def given(self, *, up: Iterable[str] = (), down: Iterable[str] = ()) -> Self:
+        """The system with those components held up, and those held down, at all times.
+
+        Examples
+        --------
+        >>> pumps = sj.System({"a": 0.9, "b": 0.8}, sj.parallel("a", "b"))
+        >>> pumps.given(down=["a"]).availability()
+        0.8
+        """
+        held = dict.fromkeys(self._known(up, "given, up"), float(not self._numbers_fail))
+        for name in dict.fromkeys(self._known(down, "given, down")):
+            if name in held:
+                raise ModelError(f'given: "{name}" is both up and down. Keep one of the two.')
+            held[name] = float(self._numbers_fail)
+        return self.replace(**{self._words.components: {**self.components, **held}})
+
+    def _arguments(self) -> dict[str, Any]:
+        words = self._words
+        return {
+            words.components: self.components.copy(),  # type: ignore[attr-defined]
+            words.structure: self.structure,
+            words.blocks: dict(self.blocks),
+            "modes": dict(self.modes),
+            "descriptions": dict(self.descriptions),
+            "preparation": self.preparation,
+            "name": self.name,
+            "time_unit": self.time_unit,
+        }
+
+    def _identity(self) -> Any:
+        """Structures are compared with named blocks put in: a block's name changes nothing."""
+        return self._arguments() | {
+            self._words.structure: self.structure and self._rows,
+            self._words.blocks: None,
+            "modes": {mode: listing(root, self.blocks) for mode, root in self.modes.items()},
+        }
+
+    def _visit(self, visit: Visit) -> dict[str, Any]:
+        number = self._words.number
+        parts = {
+            name: visit(f"{name}.{number}", part)
+            if isinstance(part, float)
+            else _visited(part, name, visit)
+            for name, part in self.components.items()
+        }
+        preparation = self.preparation and self.preparation._visit("preparation", visit)
+        return {self._words.components: parts, "preparation": preparation}
+
+    def __repr__(self) -> str:
+        shown = [repr(self.name)] * bool(self.name)
+        shown.append(f"{len(self.components)} {self._words.components}")
+        if self.structure is not None:
+            shown.append(f"{self.blocks.get(str(self.structure), self.structure)!r:.300}")
+        if self.modes:
+            shown.append(f"modes {', '.join(self.modes)}")
+        return f"<{type(self).__name__}: {'; '.join(shown)}>"
+
+
+def _parts(given: object, place: str) -> dict[str, Part]:
+    parts = dict(check.mapping(given, place))
+    for name, part in parts.items():
+        if type(name) is not str or not name:
+            check.text(name, place)
+        if type(part) is float and 0 <= part <= 1:
+            continue
+        if not isinstance(part, Component | Repairable):
+            if hasattr(part, "cdf"):
+                raise ModelError(
+                    f'{place}, "{name}": {part!r:.80} is a law. Write Component(life=...).'
+                )
+            parts[name] = check.probability(part, f'{place}, "{name}"')
+    return parts
+
+
+def _inputs(given: object, place: str) -> dict[str, Input]:
+    return {
+        check.text(name, place): as_input(item, f'{place}, "{name}"')
+        for name, item in check.mapping(given, place).items()
+    }
+
+
+def _may_share_parameters(part: Part) -> bool:
+    if isinstance(part, Component):
+        return any(type(value) is not float for value in part._given.values())
+    return isinstance(part, Parameter | Repairable)
+
+
+def _visited(part: Component | Repairable, name: str, visit: Visit) -> Part:
+    if isinstance(part, Component):
+        return part._visit(name, visit)
+    changed = False
+
+    def inner(path: str, value: float) -> float:
+        nonlocal changed
+        new = visit(f"{name}.{path}", value)
+        changed |= new != value
+        return new
+
+    arguments = part._visit(inner)
+    return part.replace(**arguments) if changed else part

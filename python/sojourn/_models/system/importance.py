@@ -1,0 +1,34 @@
+"""How much each component matters to a system."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..._backend import kernels
+from ..._errors import ModelError
+from ..._types import Array
+from .independent import Independent
+from .parts import Chances
+
+KINDS = ("birnbaum", "criticality", "fussell_vesely", "raw", "rrw")
+
+
+def importance(kind: str, solver: Independent, state: Chances) -> Array:
+    """One kind of importance, with a row for each time and a column for each component."""
+    plan = solver.plan
+    if kind == "birnbaum":
+        return plan.birnbaum(*state)
+    down = plan.evaluate(*state)[:, 1:]
+    if not down.all():
+        raise ModelError(
+            f'importance: "{kind}" is relative to the unavailability, which is 0 here. '
+            'Ask for "birnbaum", or at a time when the system can be down.'
+        )
+    if kind == "criticality":
+        return plan.birnbaum(*state) * (state.down / down)
+    if kind == "fussell_vesely":
+        unions: Array = kernels("structure").cut_set_unions(solver.circuit, *state)
+        return np.minimum(unions / down, 1)
+    with np.errstate(divide="ignore", over="ignore"):
+        held = plan.conditional(*state)
+        return held[..., 1] / down if kind == "raw" else down / held[..., 0]

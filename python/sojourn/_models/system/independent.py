@@ -1,0 +1,107 @@
+"""The measures of a structure whose components are independent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Protocol
+
+import numpy as np
+
+from ..._backend import backend_name, kernels
+from ..._backend.structure_types import Circuit, Plan
+from ..._errors import ModelError
+from ..._types import Array
+from .circuit import in_series
+from .parts import Chances, Parts
+from .quadrature import integrals, mean_life
+
+LONG_RUN = np.array([np.inf])
+
+
+class Solver(Protocol):
+    """What a system asks of whatever solves it. Times are one-dimensional, and may be infinite."""
+
+    def chances(self, times: Array, tol: float) -> Array:
+        """The availability and the unavailability, of shape (times, 2)."""
+
+    def frequencies(self, tol: float) -> tuple[float, float]:
+        """How often it fails in the long run, and how often it goes down, planned stops included."""
+
+    def uptime(self, ends: Array, tol: float) -> Array:
+        """The expected time up until each of the rising, finite, positive `ends`."""
+
+    def lasting(self, start: float, durations: Array, tol: float) -> Array:
+        """The chance of being up at `start`, and of not failing for each duration after it."""
+
+    def mttf(self, tol: float) -> float: ...
+
+
+class Independent:
+    """Each component is solved alone, and the compiled structure joins them."""
+
+    def __init__(self, circuit: Circuit, parts: Parts) -> None:
+        self.circuit = circuit
+        self.parts = parts
+        self._plans: dict[str, Plan] = {}
+
+    @property
+    def plan(self) -> Plan:
+        """The structure, compiled once for each back end."""
+        if (name := backend_name()) not in self._plans:
+            self._plans[name] = kernels("structure").plan(self.circuit)
+        return self._plans[name]
+
+    def joined(self, runs: Iterable[Chances]) -> Array:
+        plan = self.plan
+        return np.minimum(np.concatenate([plan.evaluate(*run) for run in runs]), 1)
+
+    def chances(self, times: Array, tol: float) -> Array:
+        return self.joined(self.parts.at(times, tol))
+
+    def frequencies(self, tol: float) -> tuple[float, float]:
+        """Each change of a component, times the chance that it then brings the system down."""
+        (state,) = self.parts.at(LONG_RUN, tol)
+        failures, stops = self.parts.frequencies(tol)
+        birnbaum = self.plan.birnbaum(*state)[0]
+        if self.circuit.coherent:
+            return float(birnbaum @ failures), float(birnbaum @ stops)
+        decisive = self.plan.decisive(*state)[0]
+        by_failure = (decisive + birnbaum) / 2
+        return float(decisive @ stops - by_failure @ (stops - failures)), float(decisive @ stops)
+
+    def uptime(self, ends: Array, tol: float) -> Array:
+        fine, columns = tol / 4, [columns[0] for _, columns in self.parts.others]
+
+        def curves(times: Array) -> Array:
+            runs = self.parts.at(times, fine)
+            return np.concatenate([np.c_[self.joined([r])[:, 0], r.up[:, columns]] for r in runs])
+
+        known = (lambda times: self.parts.uptimes(times, fine)) if columns else None
+        return integrals(curves, ends, 0.75 * tol * ends, known, fine)
+
+    @property
+    def ends_at_first_failure(self) -> bool:
+        """Whether it lasts just if enough components do, so that `lasting` and `mttf` are exact."""
+        if self.circuit.coherent:
+            return in_series(self.circuit) or self.parts.never_repaired
+        return self.parts.constant
+
+    def lasting(self, start: float, durations: Array, tol: float) -> Array:
+        if not self.ends_at_first_failure:
+            raise ModelError(
+                "the time to the first failure has no exact method for this system, in which a "
+                "component can come back before the system fails. Use simulate()."
+            )
+        return self.joined(self.parts.surviving(start, durations, tol))[:, 0]
+
+    def mttf(self, tol: float) -> float:
+        parts = self.parts
+        at_first, for_ever = self.lasting(0, np.array([0, np.inf]), tol)
+        if for_ever > 0:
+            return math.inf
+        if at_first == 0:
+            return 0.0
+        if in_series(self.circuit) and not parts.others:
+            return float(at_first / parts.failure.sum())
+        return mean_life(lambda t: self.lasting(0, t, tol / 10), parts.shortest_life(tol), tol)
