@@ -63,7 +63,9 @@ class Circuit(NamedTuple):
     def gates(self) -> Iterator[tuple[int, int, list[int]]]:
         """The kind, the need and the inputs of each gate."""
         inputs, starts = self.inputs.tolist(), self.starts.tolist()
-        for g, (kind, need) in enumerate(zip(self.kinds.tolist(), self.needs.tolist(), strict=True)):
+        for g, (kind, need) in enumerate(
+            zip(self.kinds.tolist(), self.needs.tolist(), strict=True)
+        ):
             yield kind, need, inputs[starts[g] : starts[g + 1]]
 
     @property

@@ -93,7 +93,9 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
     entries: dict[str, Section] = {}
     for line, cells in table.rows.items():
         row: dict[str, Any] = {
-            key: cell for key, cell in zip(table.headers, cells, strict=False) if cell and key in known
+            key: cell
+            for key, cell in zip(table.headers, cells, strict=False)
+            if cell and key in known
         }
         name = check.text(row.pop("name", ""), f"line {line}, name")
         if name in entries:

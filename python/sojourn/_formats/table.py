@@ -30,10 +30,10 @@ def read_table(path: Path) -> Table:
     separator = stated[1] if stated else max(_SEPARATORS, key=first.count)
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     try:
-        lines = {reader.line_num: [cell.strip() for cell in row] for row in reader}
+        lines = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
     except csv.Error as error:
         raise ModelError(f"line {reader.line_num}: {error}. Mend the file there.") from None
-    rows = [(line, cells) for line, cells in lines.items() if any(cells)][bool(stated) :]
+    rows = [(line, cells) for line, cells in lines if any(cells)][bool(stated) :]
     if not rows:
         raise ModelError("line 1: the table is empty. Give a line of headers, and then the rows.")
     headers = ["_".join(header.lower().split()) for header in rows[0][1]]

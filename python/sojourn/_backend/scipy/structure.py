@@ -31,12 +31,16 @@ class _Compiled:
                 return made[node]
             kind, need, inputs = self.gates[node - self.size] if node >= self.size else (0, 0, [])
             wide = reduce and kind == AT_LEAST and len(inputs) > _WIDE
-            if node < self.size or (wide and all(i < self.size and readers[i] == 1 for i in inputs)):
+            if node < self.size or (
+                wide and all(i < self.size and readers[i] == 1 for i in inputs)
+            ):
                 made[node] = self.diagram.node(len(self.levels), UP, DOWN)
                 self.levels.append(node)
                 return made[node]
             first = link_order(circuit.graphs[need]) if kind == NETWORK else []
-            for i in [inputs[link] for link in first] + sorted(inputs, key=lambda i: i >= self.size):
+            for i in [inputs[link] for link in first] + sorted(
+                inputs, key=lambda i: i >= self.size
+            ):
                 yield build(i)
             made[node] = self.diagram.gate(kind, need, [made[i] for i in inputs], circuit.graphs)
             return made[node]
@@ -105,7 +109,9 @@ class _Plan:
         functions = []
         for level in range(len(own.levels)):
             high, low = own.held(level, 1), own.held(level, 2)
-            functions.append([own.diagram.choose(a, DOWN, b) for a, b in ((low, high), (high, low))])
+            functions.append(
+                [own.diagram.choose(a, DOWN, b) for a, b in ((low, high), (high, low))]
+            )
         values = own.diagram.chances(own.inputs(up, down))
         out = np.zeros((2, *up.shape))
         for node, pair in zip(own.levels, functions, strict=True):

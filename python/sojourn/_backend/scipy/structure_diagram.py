@@ -103,7 +103,7 @@ class Diagram:
         works = []
         for a, b, f in zip(graph.tails, graph.heads, inputs, strict=False):
             for end in (a, b):
-                f = self.choose(alive[end], f, DOWN) if end in alive else f  # noqa: PLW2901
+                f = self.choose(alive[end], f, DOWN) if end in alive else f
             works.append(f)
         order = link_order(graph)
         last = {v: i for i, e in enumerate(order) for v in (graph.tails[e], graph.heads[e])}

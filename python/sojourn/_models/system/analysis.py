@@ -100,7 +100,9 @@ class Analysis(Description):
         numbers = list(chosen.values())
         ((up, down),) = self._parts(numbers).at(times.ravel(), check.tolerance(tol))
         columns = np.array(numbers, dtype=np.int64)
-        return Decomposition(*kernels("structure").decompose(self._circuit, up[0], down[0], columns))
+        return Decomposition(
+            *kernels("structure").decompose(self._circuit, up[0], down[0], columns)
+        )
 
     def cut_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
         """The minimal sets of components whose failure brings the system down, smallest first.
@@ -132,6 +134,6 @@ class Analysis(Description):
     def _require_coherent(self, measure: str) -> None:
         if not self._circuit.coherent:
             raise ModelError(
-                f"{measure}: the tree has NOT or XOR gates, so a failure can mend it, and it has no "
-                'minimal cut sets. Use importance("birnbaum") or "criticality".'
+                f"{measure}: the tree has NOT or XOR gates, so a failure can mend it, and it has "
+                'no minimal cut sets. Use importance("birnbaum") or "criticality".'
             )

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
-from ... import _checks as check
 from ..._errors import ModelError
 
 Input: TypeAlias = "str | Block"
@@ -178,27 +177,27 @@ def at_least(k: int, *inputs: Input) -> Block:
     return _counting("at_least", k, inputs)
 
 
-def AND(*inputs: Input) -> Block:  # noqa: N802
+def AND(*inputs: Input) -> Block:
     """The gate of a fault tree that occurs when all its inputs have occurred."""
     return _block("AND", inputs)
 
 
-def OR(*inputs: Input) -> Block:  # noqa: N802
+def OR(*inputs: Input) -> Block:
     """The gate that occurs when any of its inputs has occurred."""
     return _block("OR", inputs)
 
 
-def VOTE(k: int, *inputs: Input) -> Block:  # noqa: N802
+def VOTE(k: int, *inputs: Input) -> Block:
     """The gate that occurs when `k` or more of its inputs have occurred."""
     return _counting("VOTE", k, inputs)
 
 
-def NOT(event: Input) -> Block:  # noqa: N802
+def NOT(event: Input) -> Block:
     """The gate that occurs when its input has not."""
     return _block("NOT", [event])
 
 
-def XOR(*inputs: Input) -> Block:  # noqa: N802
+def XOR(*inputs: Input) -> Block:
     """The gate that occurs when an odd number of its inputs have: of two, exactly one."""
     return _block("XOR", inputs)
 

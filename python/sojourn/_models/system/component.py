@@ -173,8 +173,8 @@ def _rates(given: dict[str, Any]) -> tuple[float, float]:
         return failure, failure * share / (1 - share) if failure else 0.0
     if repair is None:
         raise ModelError(
-            f"Component: availability={share} is all that is given. Add a life or a repair, or give "
-            "the plain number in place of the Component."
+            f"Component: availability={share} is all that is given. Add a life or a repair, or "
+            "give the plain number in place of the Component."
         )
     if share == 0 or repair == 0:
         raise ModelError(

@@ -26,7 +26,7 @@ class Solver(Protocol):
         """The availability and the unavailability, of shape (times, 2)."""
 
     def frequencies(self, tol: float) -> tuple[float, float]:
-        """How often it fails in the long run, and how often it goes down, planned stops included."""
+        """How often it fails in the long run, and how often it goes down, planned or not."""
 
     def uptime(self, ends: Array, tol: float) -> Array:
         """The expected time up until each of the rising, finite, positive `ends`."""

@@ -29,7 +29,7 @@ def network(
 
     Examples
     --------
-    >>> links = [("s", "u", "a"), ("s", "v", "b"), ("u", "v", "c"), ("u", "t", "d"), ("v", "t", "e")]
+    >>> links = [("s", 1, "a"), ("s", 2, "b"), (1, 2, "c"), (1, "t", "d"), (2, "t", "e")]
     >>> bridge = sj.System(dict.fromkeys("abcde", 0.9), sj.network(links, source="s", sink="t"))
     >>> round(bridge.availability(), 6)
     0.97848
