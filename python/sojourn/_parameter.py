@@ -53,3 +53,16 @@ class Parameter(float):
 
 Visit: TypeAlias = Callable[[str, float], float]
 """Takes the path of a number, such as "dg3.mttr", and the number; returns its stand-in."""
+
+
+def parameter_names(walk: Callable[[Visit], object]) -> dict[str, str]:
+    """The name of each Parameter that `walk` visits, by its path."""
+    names = {}
+
+    def note(path: str, value: float) -> float:
+        if isinstance(value, Parameter):
+            names[path] = value.name
+        return value
+
+    walk(note)
+    return names

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, overload
 
 import numpy as np
@@ -15,10 +15,13 @@ StateSet: TypeAlias = str | Iterable[str] | Mask
 """A list of names, a boolean mask, or the name of one state or label."""
 
 _RESCALED_WITHIN = 0.02
+_NAMES_SHOWN = 12
 
 
 def state_name(name: object, place: str) -> str:
     """A state's name. A whole number stands for its digits."""
+    if type(name) is str and name:
+        return name
     if isinstance(name, int | np.integer) and not isinstance(name, bool):
         return str(name)
     return check.text(name, place)
@@ -85,9 +88,9 @@ class States:
             if states in self.labels and self._positions.get(states) is None:
                 return self.labels[states]
             states = [states]
-        if not isinstance(states, np.ndarray):
+        if not isinstance(states, np.ndarray) or states.ndim == 0:
             states = check.listed(states, place)
-        if len(np.atleast_1d(states[:1])) and isinstance(states[0], bool | np.bool_):
+        if len(states) and isinstance(states[0], bool | np.bool_ | np.ndarray):
             mask = np.array(states)
             if mask.dtype != bool or mask.shape != (len(self.names),):
                 raise ModelError(
@@ -98,6 +101,8 @@ class States:
             mask = np.zeros(len(self.names), bool)
             for name in states:
                 mask[self.index(name, place)] = True
+            if len(states) == len(mask) > 2 and all(name in (0, 1) for name in states):
+                raise ModelError(f"{place}: this looks like a mask of 0 and 1. Use True and False.")
         mask.flags.writeable = False
         return mask
 
@@ -111,11 +116,19 @@ class States:
     def named(self, mask: Mask) -> list[str]:
         return [self.names[i] for i in np.flatnonzero(mask).tolist()]
 
+    def in_words(self, mask: Mask) -> str:
+        count = np.count_nonzero(mask)
+        return ", ".join(self.named(mask)) if 0 < count <= _NAMES_SHOWN else f"{count} states"
+
+    def amounts(self, vector: Array) -> dict[str, float]:
+        """The entries that are not 0, by name."""
+        return dict(zip(self.named(vector != 0), vector[vector != 0].tolist(), strict=True))
+
     def vector(self, values: Any, place: str) -> Array:
         """A finite number for each state, from an array or from a mapping with 0 for the rest."""
-        if isinstance(values, Mapping):
+        if hasattr(values, "keys"):
             vector = np.zeros(len(self.names))
-            for name, value in values.items():
+            for name, value in dict(values).items():
                 vector[self.index(name, place)] = check.number(value, f'{place}, "{name}"')
             return vector
         vector = check.floats(values, place).copy()

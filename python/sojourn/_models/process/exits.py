@@ -1,0 +1,108 @@
+"""Groups transitions by their source, and refuses the groups that define no process."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+
+from ..._errors import ModelError
+from ..._laws import Law
+from ..._shares import summing_to_one
+from ..embedded import Exits
+from ..states import States
+from .transition import Transition
+
+_SAME_TIME = 1e-12
+
+
+def exits_of(transitions: Sequence[Transition], states: States) -> list[Exits]:
+    groups: list[list[int]] = [[] for _ in states.names]
+    targets = []
+    for k, transition in enumerate(transitions):
+        place = f"transitions[{k}]"
+        groups[states.index(transition.source, place)].append(k)
+        targets.append(states.index(transition.target, place))
+    exits = [
+        Exits(
+            [targets[k] for k in group],
+            [transitions[k].time for k in group],
+            _probabilities(transitions, group),
+        )
+        for group in groups
+    ]
+    if fixed := {t.source for t in transitions if len(t.time._fixed_times())}:
+        for name, group, stay in zip(states.names, groups, exits, strict=True):
+            if name in fixed and stay.probabilities is None and len(group) > 1:
+                _refuse_ties(transitions, group)
+        _refuse_timeless_loops(exits, states)
+    return exits
+
+
+def place_of(transitions: Sequence[Transition], k: int) -> str:
+    return f"transitions[{k}] ({transitions[k].source} -> {transitions[k].target})"
+
+
+def _probabilities(transitions: Sequence[Transition], group: list[int]) -> list[float] | None:
+    given = [p for k in group if (p := transitions[k].probability) is not None]
+    if not given:
+        return None
+    source = transitions[group[0]].source
+    if len(given) < len(group):
+        bare = next(k for k in group if transitions[k].probability is None)
+        raise ModelError(
+            f'{place_of(transitions, bare)}: it has no probability, but other exits of "{source}" '
+            "do. Give each one a probability, or leave them all out to let the times race."
+        )
+    what = f'{place_of(transitions, group[-1])}: the probabilities out of "{source}"'
+    return summing_to_one(given, what, " Leave them all out to let the times race.")
+
+
+def _refuse_ties(transitions: Sequence[Transition], group: list[int]) -> None:
+    """Two racing clocks may not ring together while the others can still be running."""
+    fixed = {k: np.asarray(transitions[k].time._fixed_times(), float) for k in group}
+    for first, second in combinations([k for k in group if len(fixed[k])], 2):
+        both = np.sort(np.concatenate([np.unique(fixed[first]), np.unique(fixed[second])]))
+        shared = both[:-1][np.diff(both) <= _SAME_TIME * both[1:]]
+        time = next((t for t in shared if _holds(fixed[first], t) and _holds(fixed[second], t)), None)
+        if time is not None and all(
+            _holds(fixed[k], time) or _outlasts(transitions[k].time, time) for k in group
+        ):
+            raise ModelError(
+                f"{place_of(transitions, second)}: it ties with {place_of(transitions, first)} at "
+                f"the fixed time {time:.12g}, so neither wins the race. Change one of the times, "
+                "or give the exits probabilities."
+            )
+
+
+def _holds(times: Sequence[float], time: float) -> bool:
+    return any(math.isclose(time, other, rel_tol=2 * _SAME_TIME) for other in times)
+
+
+def _outlasts(law: Law, time: float) -> bool:
+    return math.isfinite(law._hazard(np.array([time]))[0])
+
+
+def _refuse_timeless_loops(exits: Sequence[Exits], states: States) -> None:
+    """Time must pass: no set of states may hold the process for ever with stays of length 0."""
+    trapped = {i: onward for i, stay in enumerate(exits) if (onward := _instant_targets(stay))}
+    while free := [i for i, onward in trapped.items() if not onward <= trapped.keys()]:
+        for i in free:
+            del trapped[i]
+    if trapped:
+        names = ", ".join(f'"{states.names[i]}"' for i in trapped)
+        raise ModelError(
+            f"transitions: every stay in {names} has the length 0 and leads to another such stay, "
+            "so time never passes. Give one of them a time above 0."
+        )
+
+
+def _instant_targets(stay: Exits) -> set[int]:
+    """Where a stay leads if it surely has the length 0; otherwise nothing."""
+    instant = [0 in law._fixed_times() and not _outlasts(law, 0.0) for law in stay.laws]
+    if stay.probabilities is None:
+        return {target for target, now in zip(stay.targets, instant, strict=True) if now}
+    possible = [k for k, chance in enumerate(stay.probabilities) if chance > 0]
+    return {stay.targets[k] for k in possible} if all(instant[k] for k in possible) else set()
