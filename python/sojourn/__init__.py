@@ -17,12 +17,16 @@ from ._laws import (
     Uniform,
     Weibull,
 )
+from ._models.decision import Option
+from ._models.process import MarkovChain, SemiMarkov, Transition
+from ._models.reward import Reward
 from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
 from ._models.system.component import Component
 from ._models.system.fault_tree import FaultTree
 from ._models.system.network import network
 from ._models.system.system import System
 from ._parameter import Parameter
+from ._studies.decide import decide
 
 __version__ = "0.1.0"
 
@@ -43,17 +47,23 @@ __all__ = [
     "Law",
     "LimitError",
     "LogNormal",
+    "MarkovChain",
     "Mixture",
     "ModelError",
+    "Option",
     "Parameter",
+    "Reward",
+    "SemiMarkov",
     "SojournError",
     "SojournWarning",
     "System",
+    "Transition",
     "Triangular",
     "Uniform",
     "Weibull",
     "at_least",
     "backend",
+    "decide",
     "example",
     "load",
     "network",

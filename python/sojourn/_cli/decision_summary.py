@@ -23,7 +23,9 @@ def figures(decision: Decision, times: Array) -> dict[str, Any]:
             "expected": choice.expected[name],
             "cost": float(option.cost),
             "break_even": choice.break_even[name],
-            "probabilities": dict(zip(option.model.states, choice.probabilities[name], strict=True)),
+            "probabilities": dict(
+                zip(option.model.states, choice.probabilities[name], strict=True)
+            ),
         }
         for name, option in decision.options.items()
     }
@@ -33,7 +35,9 @@ def figures(decision: Decision, times: Array) -> dict[str, Any]:
 def paragraphs(decision: Decision, figures: dict[str, Any]) -> Iterator[str]:
     options, best = figures["options"], figures["best"]
     limit = figure(options[best]["break_even"])
-    yield f"Best option: {best}" + (f", while it costs less than {limit}" if len(options) > 1 else "")
+    yield f"Best option: {best}" + (
+        f", while it costs less than {limit}" if len(options) > 1 else ""
+    )
     keys = ("expected", "cost", "break_even")
     rows = [(name, *(figure(option[key]) for key in keys)) for name, option in options.items()]
     yield table([("Option", "Expected consequence", "Cost", "Break-even cost"), *rows])

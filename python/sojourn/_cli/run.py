@@ -15,6 +15,7 @@ from .common import add_model_arguments, chosen_model, print_json
 # prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty.
 _SUMMARIES = {
     "Process": "process_summary",
+    "Decision": "decision_summary",
     "System": "system_summary",
 }
 

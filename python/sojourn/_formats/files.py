@@ -10,6 +10,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ FORMAT = 1
 _KINDS = {
     "markov": ("MarkovChain", "chain"),
     "semi-markov": ("SemiMarkov", "process"),
+    "decision": ("Decision", "decision"),
     "system": ("System", "system"),
 }
 
@@ -32,6 +34,8 @@ _KINDS = {
 _SUFFIXES: dict[str, str] = {
     ".toml": "files",
 }
+
+_being_read: ContextVar[tuple[str, ...]] = ContextVar("sojourn_files", default=())
 
 
 def load(path: str | os.PathLike[str]) -> Any:
@@ -44,7 +48,7 @@ def load(path: str | os.PathLike[str]) -> Any:
     True
     """
     file = _as_path(path, "load")
-    with _naming(file):
+    with _naming(file), _not_inside_itself(file):
         if file.is_dir():
             raise ModelError("path: this is a folder. Give the path of a model file.")
         file.stat()
@@ -156,6 +160,18 @@ def _naming(file: Path) -> Iterator[None]:
     except OSError as error:
         other = "" if error.filename in (None, str(file)) else f", {error.filename}"
         raise ModelError(f"{file}{other}: {error.strerror or error}. Check the path.") from None
+
+
+@contextmanager
+def _not_inside_itself(file: Path) -> Iterator[None]:
+    real, outer = os.path.realpath(file), _being_read.get()
+    if real in outer:
+        raise ModelError("path: the file includes itself. Name another file.")
+    token = _being_read.set((*outer, real))
+    try:
+        yield
+    finally:
+        _being_read.reset(token)
 
 
 def _as_path(path: Any, place: str) -> Path:

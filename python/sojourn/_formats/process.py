@@ -59,7 +59,9 @@ def read_settings(section: Section) -> dict[str, Any]:
         **{key: section.names(key, None) for key in _SETS},
         "initial": read_initial(section),
         "age": section.number("age", None),
-        "preparation": read_law(section.section("preparation")) if "preparation" in section else None,
+        "preparation": read_law(section.section("preparation"))
+        if "preparation" in section
+        else None,
         "labels": {label: labels.names(label) for label in labels},
         "rewards": {name: _read_reward(rewards.section(name)) for name in rewards},
     }
@@ -154,7 +156,9 @@ def _write_reward(model: Process, name: str, writer: Writer) -> dict[str, Any]:
     if not isinstance(states, Mapping):
         states = model._states.amounts(gauge.states[0])
     if not isinstance(moves, Mapping):
-        paid = () if gauge.edges is None else zip(*model._dynamics.edges, gauge.edges[0], strict=True)
+        paid = (
+            () if gauge.edges is None else zip(*model._dynamics.edges, gauge.edges[0], strict=True)
+        )
         moves = {(names[i], names[j]): amount for i, j, amount in paid if amount}
     return _given(
         {

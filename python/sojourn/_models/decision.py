@@ -148,7 +148,9 @@ def _stop_names(stop_at: Any, first: Process) -> tuple[str, ...]:
     given = [stop_at] if isinstance(stop_at, str) else check.listed(stop_at, "stop_at")
     is_label = isinstance(stop_at, str) and stop_at in first.labels
     if is_label or not all(isinstance(name, str) for name in given):
-        return tuple(first._states.named(first._states.mask(stop_at if is_label else given, "stop_at")))
+        return tuple(
+            first._states.named(first._states.mask(stop_at if is_label else given, "stop_at"))
+        )
     return tuple(state_name(name, "stop_at") for name in given)
 
 

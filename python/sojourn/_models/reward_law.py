@@ -32,7 +32,9 @@ class RewardLaw:
     def cdf(self, x: ArrayLike) -> Floats:
         """The probability that the total is at most `x`."""
         levels = check.floats(x, "x")
-        return self._want.met(self._at_most(levels.ravel()), lambda p: check.shaped(p, levels.shape))
+        return self._want.met(
+            self._at_most(levels.ravel()), lambda p: check.shaped(p, levels.shape)
+        )
 
     def sf(self, x: ArrayLike) -> Floats:
         """The probability that the total is above `x`."""

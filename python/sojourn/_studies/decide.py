@@ -48,8 +48,9 @@ def decide(
     Examples
     --------
     >>> wear = sj.example("engine_wear")
+    >>> worn = wear.replace(initial="thirsty")
     >>> choice = sj.decide(
-    ...     {"service": sj.Option(wear, cost=3000), "sail": sj.Option(wear.replace(initial="thirsty"))},
+    ...     {"service": sj.Option(wear, cost=3000), "sail": sj.Option(worn)},
     ...     duration=720,
     ...     consequences={"thirsty": -2e3, "derated": -4e4, "stopped": -2e5},
     ...     stop_at=["derated", "stopped"],

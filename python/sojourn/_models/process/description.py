@@ -192,7 +192,11 @@ class Description(Repairable):
             if mask is not None and self._given[key] is not None:
                 lines.append(f"{key}: {self._states.in_words(mask)}")
         lines.append(f"initial: {self._states.in_words(self.initial > 0)}")
-        more = {"age": self.age, "preparation": self.preparation, "rewards": ", ".join(self.rewards)}
+        more = {
+            "age": self.age,
+            "preparation": self.preparation,
+            "rewards": ", ".join(self.rewards),
+        }
         return "\n  ".join(lines + [f"{key}: {value}" for key, value in more.items() if value])
 
 

@@ -66,7 +66,9 @@ def _refuse_ties(transitions: Sequence[Transition], group: list[int]) -> None:
     for first, second in combinations([k for k in group if len(fixed[k])], 2):
         both = np.sort(np.concatenate([np.unique(fixed[first]), np.unique(fixed[second])]))
         shared = both[:-1][np.diff(both) <= _SAME_TIME * both[1:]]
-        time = next((t for t in shared if _holds(fixed[first], t) and _holds(fixed[second], t)), None)
+        time = next(
+            (t for t in shared if _holds(fixed[first], t) and _holds(fixed[second], t)), None
+        )
         if time is not None and all(
             _holds(fixed[k], time) or _outlasts(transitions[k].time, time) for k in group
         ):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import pairwise
 from types import MappingProxyType
 from typing import Any, Self, Unpack
 
@@ -120,7 +121,7 @@ class MarkovChain(Process):
         starts, targets, rates = (array.tolist() for array in self._dynamics.chain)
         exits = [
             Exits(targets[a:b], [Exponential(rate=rate) for rate in rates[a:b]])
-            for a, b in zip(starts, starts[1:], strict=False)
+            for a, b in pairwise(starts)
         ]
         return RenewalDynamics(self.states, exits, self.initial, 0.0)
 

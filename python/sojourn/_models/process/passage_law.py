@@ -138,9 +138,13 @@ class PassageLaw:
         """
         want = self._demand(tol)
         gauge, unit = in_units(self._process._gauge(name, "reward"))
-        states = gauge.states if self._returns_to is None else np.pad(gauge.states, [(0, 0), (0, 1)])
+        states = (
+            gauge.states if self._returns_to is None else np.pad(gauge.states, [(0, 0), (0, 1)])
+        )
         on_the_way = Gauge(states * ~self._targets, gauge.edges)
-        return unit * want.met(earned_in_all(self._dynamics, on_the_way, want, name), np.ndarray.item)
+        return unit * want.met(
+            earned_in_all(self._dynamics, on_the_way, want, name), np.ndarray.item
+        )
 
     def _may_miss(self, want: Demand) -> bool:
         missed = self._dynamics.long_run(indicator(~self._targets), want)

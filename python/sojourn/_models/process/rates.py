@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks as check
 from ..._errors import ModelError
 from ..._types import Array, Indices
 from ..states import Numbered, States
@@ -45,10 +44,14 @@ class Rates(Mapping[tuple[str, str], float]):
         return f"<{len(self)} rates between {len(self.names)} states>"
 
 
-def edges_of(rates: Mapping[tuple[str, str], float], states: States) -> tuple[Indices, Indices, Array]:
+def edges_of(
+    rates: Mapping[tuple[str, str], float], states: States
+) -> tuple[Indices, Indices, Array]:
     """The sources, targets and rates of a checked mapping, in the order of the sources."""
     index = states.index
-    rows = sorted((index(a, "transitions"), index(b, "transitions"), v) for (a, b), v in rates.items())
+    rows = sorted(
+        (index(a, "transitions"), index(b, "transitions"), v) for (a, b), v in rates.items()
+    )
     sources, targets, values = zip(*rows, strict=True) if rows else ((), (), ())
     return np.array(sources, np.int64), np.array(targets, np.int64), np.array(values, float)
 
@@ -63,8 +66,8 @@ def generator_rates(generator: Any, states: Iterable[str] | None) -> Rates:
     if (bad := ~np.isfinite(values) | (off & (values < 0))).any():
         k = int(bad.argmax())
         raise ModelError(
-            f"generator, row {rows[k]}, column {columns[k]}: {values[k]} is not a rate. Give finite "
-            "rates of 0 or more off the diagonal, and minus their sum on it."
+            f"generator, row {rows[k]}, column {columns[k]}: {values[k]} is not a rate. Give "
+            "finite rates of 0 or more off the diagonal, and minus their sum on it."
         )
     _check_row_sums(size, rows, columns, values, rounding)
     moving = off & (values > 0)
@@ -134,5 +137,5 @@ def _check_row_sums(size: int, rows: Indices, columns: Any, values: Array, round
         remedy = "Set each diagonal entry to minus the sum of the other rates in its row."
     row = int(wrong.argmax())
     raise ModelError(
-        f"generator, row {row}: it sums to {total[row]:.6g}, and each row must sum to zero. {remedy}"
+        f"generator, row {row}: it sums to {total[row]:.6g}, but rows must sum to zero. {remedy}"
     )

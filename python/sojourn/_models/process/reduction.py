@@ -78,7 +78,9 @@ class _Partition:
         codes = self.sources[crossing] * count + self.targets[crossing]
         pairs, which = np.unique(codes, return_inverse=True)
         sums = np.bincount(which, amounts[crossing]).tolist()
-        return {divmod(code, count): total for code, total in zip(pairs.tolist(), sums, strict=True)}
+        return {
+            divmod(code, count): total for code, total in zip(pairs.tolist(), sums, strict=True)
+        }
 
     def weights(self, want: Demand) -> Flows:
         """For each class, the first of the candidate flows in which it is met."""
@@ -115,7 +117,7 @@ class _Partition:
         gaps = np.abs(reduced.probabilities(tol=want.tol) - shares)
         if gaps.max() > max(10 * want.tol, 1e-12):
             raise ModelError(
-                f'reduce: no chain on these classes keeps the share of "{self.names[gaps.argmax()]}". '
+                f'reduce, "{self.names[gaps.argmax()]}": no chain on the classes keeps its share. '
                 "Put the states that the process leaves for good in classes of their own."
             )
 
