@@ -7,7 +7,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ._types import Array
+from ._types import Array, Mask
 
 Tails: TypeAlias = Callable[[Array], Array]
 """Gives P(X <= x) and P(X > x), as two columns, for one-dimensional x."""
@@ -63,7 +63,7 @@ def _widen(tails: Tails, levels: Array, high: Array, start: float) -> Array:
     return above
 
 
-def _closed(low: Array, high: Array) -> Array:
+def _closed(low: Array, high: Array) -> Mask:
     return high - low <= _NARROWEST * np.maximum(np.abs(low), np.abs(high)) + 1e-300
 
 

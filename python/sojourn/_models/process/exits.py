@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def exits_of(transitions: Sequence[Transition], states: States) -> list[Exits]:
         )
         for group in groups
     ]
-    if fixed := {t.source for t in transitions if len(t.time._fixed_times())}:
+    if fixed := {t.source for t in transitions if t.time._fixed_times()}:
         for name, group, stay in zip(states.names, groups, exits, strict=True):
             if name in fixed and stay.probabilities is None and len(group) > 1:
                 _refuse_ties(transitions, group)
@@ -62,10 +62,10 @@ def _probabilities(transitions: Sequence[Transition], group: list[int]) -> list[
 
 def _refuse_ties(transitions: Sequence[Transition], group: list[int]) -> None:
     """Two racing clocks may not ring together while the others can still be running."""
-    fixed = {k: np.asarray(transitions[k].time._fixed_times(), float) for k in group}
-    for first, second in combinations([k for k in group if len(fixed[k])], 2):
-        both = np.sort(np.concatenate([np.unique(fixed[first]), np.unique(fixed[second])]))
-        shared = both[:-1][np.diff(both) <= _SAME_TIME * both[1:]]
+    fixed = {k: transitions[k].time._fixed_times() for k in group}
+    for first, second in combinations([k for k in group if fixed[k]], 2):
+        both = sorted(fixed[first] + fixed[second])
+        shared = (a for a, b in pairwise(both) if b - a <= _SAME_TIME * b)
         time = next(
             (t for t in shared if _holds(fixed[first], t) and _holds(fixed[second], t)), None
         )

@@ -164,6 +164,16 @@ class Occupancy(Description):
         """The probability of being down, computed directly so that a tiny one keeps its digits."""
         return chance_in(self._dynamics, ~self._up, check.times(t), demand(tol, **run))
 
+    def _up_and_down(self, times: Array, tol: float) -> tuple[Array, Array]:
+        want = demand(tol)
+        both = want.met(self._dynamics.rate(times, indicator(self._up, ~self._up), want), clipped)
+        return both[:, 0], both[:, 1]
+
+    @property
+    def _never_repaired(self) -> bool:
+        (sources, targets), up = self._dynamics.edges, self._up
+        return not (up[targets] > up[sources]).any() and bool((self._failed == ~up).all())
+
     def mean_availability(
         self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
     ) -> Floats:

@@ -122,7 +122,7 @@ def _canonical(matrix: Any) -> Any:
 
 
 def _check_row_sums(size: int, rows: Indices, columns: Any, values: Array, rounding: float) -> None:
-    def sums(lines: Any) -> tuple[Array, Any]:
+    def sums(lines: Any) -> tuple[Any, Any]:
         total, scale = np.bincount(lines, values, size), np.bincount(lines, np.abs(values), size)
         return total, ~(np.abs(total) <= rounding * scale) | np.isinf(scale)
 

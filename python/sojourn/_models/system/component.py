@@ -93,7 +93,7 @@ class Component:
 
     def _process(self) -> Repairable:
         """The same as a process with the states "up" and "down"."""
-        from ..semi_markov import SemiMarkov, Transition
+        from ..process import SemiMarkov, Transition
 
         moves = [("up", "down", self.life), ("down", "up", self.repair)]
         return SemiMarkov(
