@@ -52,7 +52,11 @@ def _read_scipy(section: Section) -> Law:
     from .._laws.from_scipy import Named  # which imports scipy.stats
 
     name = section.text("name")
-    numbers = {key: section.number(key) for key in section if key not in ("law", "name")}
+    numbers = {
+        key: value if isinstance(value, float) else section.number(key)  # a shape may be inf
+        for key, value in section.table.items()
+        if key not in ("law", "name")
+    }
     with within(section.place):
         return Named(name, **numbers)
 

@@ -38,26 +38,33 @@ class Named(Table):
     """A distribution of `scipy.stats`, which keeps its name and its parameters for files."""
 
     def __init__(self, name: str, **numbers: float) -> None:
-        family = continuous_family(name)
+        family = _family(name)
         keys = _keys(family)
         for key in numbers:
             if key not in keys:
                 raise unknown("parameter", key, keys, name)
         if missing := [key for key in keys[:-2] if key not in numbers]:
             raise ModelError(f'{name}: the shape "{missing[0]}" is missing. Add it.')
-        given = {key: number(numbers[key], f"{name}, {key}") for key in keys if key in numbers}
+        given = {key: _argument(name, key, numbers[key]) for key in keys if key in numbers}
         super().__init__(**_scaled_table(family, given))
         self.__dict__["_given"] = {"name": name, **given}
 
     def _visited(self, prefix: str, visit: Visit) -> dict[str, Any]:
-        return Law._visited(self, prefix, visit)
+        return Law._visited(self, prefix, lambda path, x: x if math.isinf(x) else visit(path, x))
 
     def __repr__(self) -> str:
         (_, name), *numbers = self._given.items()
         return f"scipy.stats.{name}({', '.join(f'{key}={value!r}' for key, value in numbers)})"
 
 
-def continuous_family(name: str) -> Any:
+def _argument(name: str, key: str, value: object) -> float:
+    """A shape may be infinite, as the upper end of `truncnorm` often is."""
+    if key not in ("loc", "scale") and isinstance(value, float) and math.isinf(value):
+        return float(value)
+    return number(value, f"{name}, {key}")
+
+
+def _family(name: str) -> Any:
     if not isinstance(family := getattr(stats, name, None), stats.rv_continuous):
         known = (
             key for key, value in vars(stats).items() if isinstance(value, stats.rv_continuous)
@@ -108,7 +115,7 @@ def _from_frozen(law: Any) -> Law:
                 return _atoms(family.xk + (_support(law)[0] - family.xk[0]), family.pk)
             return _counted(law, law.sf)
     given = dict(zip(_keys(family), law.args, strict=False)) | law.kwds
-    given = {key: number(value, f"{name}, {key}") for key, value in given.items()}
+    given = {key: _argument(name, key, value) for key, value in given.items()}
     if type(family) is type(getattr(stats, name, None)):
         if name in _FAMILIES and given.get("loc", 0) >= 0:
             return _FAMILIES[name](**({"loc": 0.0, "scale": 1.0} | given))
