@@ -19,6 +19,7 @@ def wide(matrix):
     return matrix
 
 
+SPARSE = ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"]
 FORMS = {
     "array": Q,
     "lists": Q.tolist(),
@@ -26,7 +27,7 @@ FORMS = {
     "float32": Q.astype(np.float32),
     "csr_matrix": sparse.csr_matrix(Q),
     "int64 indices": wide(sparse.csr_array(Q)),
-    **{form: sparse.csr_array(Q).asformat(form) for form in ["csr", "csc", "coo", "lil", "dok", "dia", "bsr"]},
+    **{form: sparse.csr_array(Q).asformat(form) for form in SPARSE},
 }
 
 

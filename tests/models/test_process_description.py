@@ -192,9 +192,9 @@ def test_a_model_prints_its_transitions_and_settings():
     assert repr(sj.example("planned_overhaul").replace(failed=["repair"])).splitlines() == [
         'SemiMarkov "Overhaul at a fixed age" with 3 states',
         "  running -> repair after Weibull(shape=2.5, scale=9000)",
-        "  running -> overhaul after Deterministic(value=Parameter('interval', 4000.0))",
+        "  running -> overhaul after Deterministic(Parameter('interval', 4000.0))",
         "  repair -> running after Uniform(low=168, high=2160)",
-        "  overhaul -> running after Deterministic(value=72)",
+        "  overhaul -> running after Deterministic(72)",
         "  up: running",
         "  failed: repair",
         "  initial: running",

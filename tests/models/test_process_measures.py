@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 from scipy.linalg import expm
 
 import sojourn as sj
@@ -23,14 +22,16 @@ both_kinds = pytest.mark.parametrize(
 def test_probabilities_are_those_of_the_phases(backend, phases, age):
     times = [*TIMES, np.inf]
     expected = [np.bincount(phases.state, phases.at(t, age)) for t in times]
-    assert phases.model(age=age).probabilities(times) == approx(np.array(expected), abs=1e-8)
+    assert phases.model(age=age).probabilities(times) == pytest.approx(np.array(expected), abs=1e-8)
 
 
 @few
 @given(erlang_processes(), AGES)
 def test_mean_availability_is_the_average_of_the_phases(backend, phases, age):
     expected = [1] + [phases.integral(t, age) @ (phases.state == 0) / t for t in TIMES[1:]]
-    assert phases.model(up=[0], age=age).mean_availability(TIMES) == approx(expected, abs=1e-8)
+    assert phases.model(up=[0], age=age).mean_availability(TIMES) == pytest.approx(
+        expected, abs=1e-8
+    )
 
 
 @few
@@ -39,7 +40,7 @@ def test_a_mission_is_survival_from_the_phase_at_its_start(backend, phases, star
     up, generator = phases.before(phases.size - 1)
     model = phases.model(up=range(phases.size - 1), age=age)
     expected = [(phases.at(start, age)[up] @ expm(generator * t)).sum() for t in TIMES]
-    assert model.mission_reliability(TIMES, start=start) == approx(expected, abs=1e-8)
+    assert model.mission_reliability(TIMES, start=start) == pytest.approx(expected, abs=1e-8)
 
 
 @given(erlang_processes())
@@ -47,19 +48,19 @@ def test_long_run_measures_follow_the_flows_of_the_phases(phases):
     last, shares = phases.size - 1, phases.at(np.inf)
     up = phases.state != last
     model, frequency = phases.model(up=range(last)), shares[up] @ phases.leaving[up, last]
-    assert model.failure_frequency() == approx(frequency, rel=1e-9)
-    assert model.mean_up_time() == approx(shares[up].sum() / frequency, rel=1e-9)
-    assert model.mean_down_time() == approx(shares[~up].sum() / frequency, rel=1e-9)
-    assert model.mean_recurrence_times() == approx(1 / (shares @ phases.leaving), rel=1e-9)
+    assert model.failure_frequency() == pytest.approx(frequency, rel=1e-9)
+    assert model.mean_up_time() == pytest.approx(shares[up].sum() / frequency, rel=1e-9)
+    assert model.mean_down_time() == pytest.approx(shares[~up].sum() / frequency, rel=1e-9)
+    assert model.mean_recurrence_times() == pytest.approx(1 / (shares @ phases.leaving), rel=1e-9)
 
 
 @both_kinds
 def test_answers_have_the_shape_of_the_question(backend, kind):
     model, t = kind(pump()), np.array([[30, 0, np.inf], [5, 30, 1]])
-    assert model.availability(t) == approx(0.9 + 0.1 * np.exp(-t / 10), abs=1e-8)
+    assert model.availability(t) == pytest.approx(0.9 + 0.1 * np.exp(-t / 10), abs=1e-8)
     assert model.probabilities(t).shape == (2, 3, 2)
     down = 0.1 * -np.expm1(-t / 10)
-    assert model.transition_matrix(t)[..., 1] == approx(
+    assert model.transition_matrix(t)[..., 1] == pytest.approx(
         np.stack([down, 1 - 9 * down], -1), abs=1e-8
     )
     for measure in (model.unavailability, model.mean_availability, model.reliability):
@@ -77,7 +78,7 @@ def test_a_bad_time_is_refused(t):
 def test_solve_says_how_and_how_well(backend):
     solution = pump().solve([1, 20], method="volterra")
     assert solution.method != pump().solve([1, 20]).method
-    assert solution.probabilities == approx(pump().probabilities([1, 20]), abs=1e-8)
+    assert solution.probabilities == pytest.approx(pump().probabilities([1, 20]), abs=1e-8)
     assert solution.error <= 1e-8
     frame = solution.to_pandas()
     assert (list(frame.columns), list(frame.index)) == (["up", "down"], [1, 20])
@@ -88,7 +89,7 @@ def test_solve_says_how_and_how_well(backend):
 def test_a_tolerance_that_cannot_be_met_raises_with_the_best_answer():
     with pytest.raises(sj.AccuracyError) as caught:
         racing(pump()).availability(10, tol=1e-30)
-    assert caught.value.best == approx(0.9 + 0.1 / np.e, abs=1e-8)
+    assert caught.value.best == pytest.approx(0.9 + 0.1 / np.e, abs=1e-8)
 
 
 def test_a_table_beyond_the_memory_limit_is_refused(monkeypatch):
@@ -106,11 +107,11 @@ def test_a_planned_stop_is_no_failure_but_ends_an_up_period_and_a_mission(backen
     )
     fails = life.cdf(50)
     run, stop = 100 * fails, fails * 1164 + (1 - fails) * 72
-    assert model.failure_frequency() == approx(fails / (run + stop), rel=1e-9)
-    assert (model.mean_up_time(), model.mean_down_time()) == approx((run, stop), rel=1e-9)
-    assert model.mttf() == approx((run + (1 - fails) * 72) / fails, rel=1e-9)
-    assert model.reliability([100, 130]) == approx(life.sf([50, 58]), abs=1e-8)
-    assert model.mission_reliability([40, 60], start=0) == approx([life.sf(40), 0], abs=1e-8)
+    assert model.failure_frequency() == pytest.approx(fails / (run + stop), rel=1e-9)
+    assert (model.mean_up_time(), model.mean_down_time()) == pytest.approx((run, stop), rel=1e-9)
+    assert model.mttf() == pytest.approx((run + (1 - fails) * 72) / fails, rel=1e-9)
+    assert model.reliability([100, 130]) == pytest.approx(life.sf([50, 58]), abs=1e-8)
+    assert model.mission_reliability([40, 60], start=0) == pytest.approx([life.sf(40), 0], abs=1e-8)
 
 
 @both_kinds
@@ -119,13 +120,13 @@ def test_a_mission_without_end_needs_a_state_that_never_fails(backend, kind):
     model = kind(sj.MarkovChain(rates, up=["new", "cured"]))
     new, down = np.exp(-2 * 0.5), np.exp(-2 * 0.5) - np.exp(-3 * 0.5)
     lasting = model.mission_reliability(np.inf, start=[0, 0.5, np.inf])
-    assert lasting == approx([0.5, 1 - down - new / 2, 1], abs=1e-8)
+    assert lasting == pytest.approx([0.5, 1 - down - new / 2, 1], abs=1e-8)
     assert kind(pump()).mission_reliability(np.inf, start=3) == 0
 
 
 def test_a_model_that_never_fails_or_never_recovers_has_no_nan():
     perfect, doomed = pump(up=["up", "down"]), pump(repair=0)
-    assert (perfect.mttf(), perfect.mean_up_time(), perfect.reliability(9)) == approx(
+    assert (perfect.mttf(), perfect.mean_up_time(), perfect.reliability(9)) == pytest.approx(
         (np.inf, np.inf, 1)
     )
     assert (doomed.availability(), doomed.mean_down_time()) == (0, np.inf)
@@ -135,7 +136,7 @@ def test_a_model_that_never_fails_or_never_recovers_has_no_nan():
 
 def test_mean_availability_at_zero_sees_a_stay_of_no_length(backend):
     model = alternating(sj.Exponential(mean=1), sj.Deterministic(0), initial="down")
-    assert model.mean_availability([0, 2]) == approx([1, 1], abs=1e-8)
+    assert model.mean_availability([0, 2]) == pytest.approx([1, 1], abs=1e-8)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +151,7 @@ def test_mean_availability_at_zero_sees_a_stay_of_no_length(backend):
 def test_readiness_has_girtlers_forms(law, formula):
     within, t = np.array([0, 1.9, 2, 3, 8]), np.array([[5], [np.inf]])
     expected = (0.9 + 0.1 * np.exp(-t / 10)) * formula(np.maximum(within - 2, 0))
-    assert pump(preparation=law).readiness(within=within, t=t) == approx(expected, abs=1e-12)
+    assert pump(preparation=law).readiness(within=within, t=t) == pytest.approx(expected, abs=1e-12)
 
 
 def test_readiness_needs_a_preparation_law():
@@ -162,14 +163,14 @@ def test_the_embedded_chain_gives_girtlers_limit():
     engine = sj.example("four_states")
     chain, visits = engine.embedded_chain(), np.array([1, 1, 0.2, 0.06])
     assert chain.matrix[2].tolist() == [0.7, 0, 0, 0.3]
-    assert chain.limit == approx(visits / visits.sum(), rel=1e-12)
+    assert chain.limit == pytest.approx(visits / visits.sum(), rel=1e-12)
     assert chain.mean_stays[3] == 1164
     weights = chain.limit * chain.mean_stays
-    assert engine.probabilities() == approx(weights / weights.sum(), rel=1e-12)
+    assert engine.probabilities() == pytest.approx(weights / weights.sum(), rel=1e-12)
 
 
 @both_kinds
 def test_in_the_embedded_chain_an_absorbing_state_leads_to_itself(backend, kind):
     chain = kind(sj.MarkovChain({("a", "b"): 1.0, ("a", "c"): 3.0})).embedded_chain()
-    assert chain.matrix == approx(np.array([[0, 0.25, 0.75], [0, 1, 0], [0, 0, 1]]))
-    assert chain.mean_stays == approx([0.25, np.inf, np.inf])
+    assert chain.matrix == pytest.approx(np.array([[0, 0.25, 0.75], [0, 1, 0], [0, 0, 1]]))
+    assert chain.mean_stays == pytest.approx([0.25, np.inf, np.inf])

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from pytest import approx
 
 import sojourn as sj
 from processes import alternating, erlang_processes, pump, racing
@@ -23,9 +22,9 @@ def test_rewards_are_those_of_the_phases(backend, phases, age):
     first, second = phases.state == 0, phases.state == 1
     earned = 3e6 * first - 1e6 * second - 2e6 * first * phases.leaving[:, 1]
     rates = [phases.at(t, age) @ earned for t in [*times, np.inf]]
-    assert model.reward_rate("pay", [*times, np.inf]) == approx(rates, abs=0.1)
+    assert model.reward_rate("pay", [*times, np.inf]) == pytest.approx(rates, abs=0.1)
     for t, total in zip(times, model.accumulated_reward("pay", times), strict=True):
-        assert total == approx(phases.integral(t, age) @ earned, abs=0.1 * t)
+        assert total == pytest.approx(phases.integral(t, age) @ earned, abs=0.1 * t)
 
 
 @both_kinds
@@ -33,25 +32,27 @@ def test_rewards_are_those_of_the_phases(backend, phases, age):
 def test_the_count_of_failures_is_the_same_in_any_unit_of_time(backend, kind, unit):
     model = kind(pump(0.01 / unit, 0.09 / unit, rewards=FAILURES))
     uptime = 0.9 * 50 + 1 - np.exp(-5)
-    assert model.accumulated_reward("failures", 50 * unit) == approx(0.01 * uptime, abs=1e-7)
-    assert model.accumulated_reward("uptime", 50 * unit) / unit == approx(uptime, abs=5e-7)
-    assert model.first_passage("down").pdf(50 * unit) * unit == approx(
+    assert model.accumulated_reward("failures", 50 * unit) == pytest.approx(0.01 * uptime, abs=1e-7)
+    assert model.accumulated_reward("uptime", 50 * unit) / unit == pytest.approx(uptime, abs=5e-7)
+    assert model.first_passage("down").pdf(50 * unit) * unit == pytest.approx(
         0.01 * np.exp(-0.5), rel=1e-6
     )
 
 
 def test_moves_at_fixed_times_pay_at_those_times(backend):
     model = alternating(sj.Deterministic(3), sj.Deterministic(1), rewards=FAILURES)
-    assert model.accumulated_reward("failures", [0, 2.9, 3, 7.5]) == approx([0, 0, 1, 2], abs=1e-7)
-    assert model.reward_rate("failures") == approx(0.25)
+    assert model.accumulated_reward("failures", [0, 2.9, 3, 7.5]) == pytest.approx(
+        [0, 0, 1, 2], abs=1e-7
+    )
+    assert model.reward_rate("failures") == pytest.approx(0.25)
 
 
 @both_kinds
 def test_a_move_to_the_same_state_earns_and_changes_nothing_else(backend, kind):
     checks = {"checks": sj.Reward(transitions={("up", "up"): 1})}
     model = kind(sj.MarkovChain({("up", "up"): 2, **pump().transitions}, up="up", rewards=checks))
-    assert model.reward_rate("checks") == approx(2 * 0.9)
-    assert model.availability(7) == approx(pump().availability(7), abs=1e-8)
+    assert model.reward_rate("checks") == pytest.approx(2 * 0.9)
+    assert model.availability(7) == pytest.approx(pump().availability(7), abs=1e-8)
 
 
 @both_kinds
@@ -61,7 +62,7 @@ def test_the_total_without_end_is_finite_only_if_the_earning_stops(backend, kind
     totals = [
         doomed.accumulated_reward(n, np.inf) for n in ("uptime", "failures", "downtime", "loss")
     ]
-    assert totals == approx([100, 1, np.inf, -np.inf])
+    assert totals == pytest.approx([100, 1, np.inf, -np.inf])
 
 
 def test_gains_and_losses_that_cancel_have_no_total_without_end():

@@ -102,14 +102,20 @@ def read_model(section: Section) -> Any:
 
 
 def write(model: Any, path: Path) -> None:
+    text = as_toml(model)
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode())
+
+
+def as_toml(model: Any) -> str:
+    """The text of a file that holds the whole model, and names no other file."""
     import tomli_w
 
     writer = Writer()
     table = {"format": FORMAT, **write_model(model, writer)}
     if writer.parameters:
         table["parameters"] = writer.parameters
-    with replacing(path) as draft:
-        draft.write_bytes(tomli_w.dumps(table).encode())
+    return tomli_w.dumps(table)
 
 
 def write_model(model: Any, writer: Writer) -> dict[str, Any]:
