@@ -16,6 +16,8 @@ from .._errors import ModelError
 from .._parameter import Visit
 from .._types import Array, ArrayLike, Floats
 
+_ATOMS = Family.ATOMS
+
 
 class Law(ABC):
     """The law of a time that is never negative, with the methods of a scipy distribution.
@@ -67,7 +69,8 @@ class Law(ABC):
 
     def _fixed_times(self) -> list[float]:
         """The times that have a probability of their own, rising."""
-        atoms = (part for part in self._parts if part.family == Family.ATOMS)
+        if not (atoms := [part for part in self._parts if part.family == _ATOMS]):
+            return []
         return sorted({p.shift + t for p in atoms for t in p.numbers[: len(p.numbers) // 2]})
 
     def _visit(self, prefix: str, visit: Visit) -> Law:

@@ -44,7 +44,12 @@ class Demand(NamedTuple):
         return result
 
 
+_USUAL = Demand(check.DEFAULT_TOL)
+
+
 def demand(tol: float, workers: int = 1, progress: Progress = None) -> Demand:
+    if tol is check.DEFAULT_TOL and type(workers) is int and workers == 1 and progress is None:
+        return _USUAL
     if progress is not None and not callable(progress):
         raise ModelError(f"progress: {progress!r} is not a function. Give one of the share done.")
     return Demand(check.tolerance(tol), check.workers(workers), progress)

@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from .._backend import kernels
-from .._backend.markov_types import Limit
+from .._backend.markov_types import Chain, Limit
 from .._backend.renewal_types import Stay
 from .._errors import ModelError
 from .._laws import Law
 from .._types import Array, Indices
 from .dynamics import Flows
-from .markov_dynamics import chain_of
 
 ERROR = 1e-12
 """What the integrals of racing clocks, and so the long-run shares, are held to."""
@@ -74,20 +73,28 @@ class Embedded:
 
     def __init__(self, names: Sequence[str], stays: Sequence[Exits]) -> None:
         self._names, self._size = names, len(stays)
-        rows = [
-            (source, target, *moments)
-            for source, stay in enumerate(stays)
-            for target, moments in zip(stay.targets, stay.moments(), strict=True)
-        ]
-        table = np.array(rows).reshape(-1, 5).T
-        self._sources, self._targets = table[:2].astype(np.int64)
-        self.chance, self.mean, self._variance = table[2:]
-        self._stay = self._by_state(self.chance * self.mean)
-        self._stay[[not stay.targets for stay in stays]] = math.inf
-        self._chain = chain_of(self._size, self._sources, self._targets, self.chance)
-
-    def _by_state(self, along_edges: Array) -> Array:
-        return np.bincount(self._sources, along_edges, self._size).astype(float)
+        sources, targets, means = [], [], []
+        moments: list[float] = []
+        starts, onward, rates = [0], [], []
+        for source, stay in enumerate(stays):
+            mean = 0.0 if stay.targets else math.inf
+            for target, row in zip(stay.targets, stay.moments(), strict=True):
+                sources.append(source)
+                targets.append(target)
+                moments += row
+                mean += row[0] * row[1] if row[0] > 0 else 0.0
+                if row[0] > 0 and target != source:
+                    onward.append(target)
+                    rates.append(row[0])
+            means.append(mean)
+            starts.append(len(rates))
+        # A few lists cost less than array operations would, for the sizes that are usual here.
+        self._sources, self._targets = np.array(sources, np.int64), np.array(targets, np.int64)
+        table = np.array(moments, float)
+        self.chance, self.mean, self._variance = table[0::3], table[1::3], table[2::3]
+        self._stay, self._finite = np.array(means), math.inf not in means
+        self._chain = Chain(np.array(starts, np.int64), np.array(onward, np.int32), np.array(rates))
+        self._entries: Array | None = None
 
     def _limit(self, initial: Array) -> Limit:
         return kernels("markov").limit(
@@ -96,12 +103,14 @@ class Embedded:
 
     def _weighed(self, visits: Array) -> Array:
         """Visits times the mean stay; no visit to an endless stay takes no time."""
+        if self._finite:
+            return visits * self._stay
         return np.multiply(visits, self._stay, out=np.zeros(self._size), where=visits > 0)
 
     def _entry_rates(self, limit: Limit) -> tuple[Array, Array]:
         """How often each state is entered in the long run, and the share of its closed class."""
         which = limit.classes + 1
-        class_share = np.bincount(which, limit.shares)[which]
+        class_share = np.bincount(which, limit.shares).astype(float)[which]
         cycle = np.bincount(which, self._weighed(limit.shares))[which]
         rates = np.divide(limit.shares, cycle, out=np.zeros(self._size), where=cycle > 0)
         return rates * class_share, class_share
@@ -109,6 +118,12 @@ class Embedded:
     def flows(self, initial: Array) -> tuple[Flows, Flows]:
         """P_j = pi_j E T_j / sum_k pi_k E T_k within each closed class; and the way there."""
         limit = self._limit(initial)
+        if self._finite and not np.count_nonzero(limit.classes):  # one class holds every state
+            entries = self._entries = limit.shares / limit.shares.dot(self._stay)
+            return (
+                Flows(entries * self._stay, entries[self._sources] * self.chance),
+                Flows(limit.sojourn, np.zeros(len(self.chance))),
+            )
         entries, class_share = self._entry_rates(limit)
         shares = self._weighed(entries)
         endless = np.isinf(self._stay) & (limit.shares > 0)
@@ -130,6 +145,8 @@ class Embedded:
             )
 
     def mean_returns(self) -> Array:
+        if self._entries is not None and self._entries.min() > 1e-300:
+            return 1 / self._entries
         entries, class_share = self._entry_rates(self._limit(np.full(self._size, 1 / self._size)))
         return np.divide(class_share, entries, out=np.full(self._size, np.inf), where=entries > 0)
 

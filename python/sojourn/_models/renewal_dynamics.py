@@ -35,9 +35,9 @@ class RenewalDynamics(Dynamics):
 
     @cached_property
     def edges(self) -> tuple[Indices, Indices]:
-        pairs = [(i, target) for i, exits in enumerate(self._exits) for target in exits.targets]
-        sources, targets = np.array(pairs, np.int64).reshape(-1, 2).T
-        return sources, targets
+        sources = [i for i, exits in enumerate(self._exits) for _ in exits.targets]
+        targets = [target for exits in self._exits for target in exits.targets]
+        return np.array(sources, np.int64), np.array(targets, np.int64)
 
     @cached_property
     def _stays(self) -> list[Exits]:
@@ -98,7 +98,7 @@ class RenewalDynamics(Dynamics):
             return flows
         states, edges = self._origins
         return Flows(
-            np.bincount(states, flows.states, self.size),
+            np.bincount(states, flows.states, self.size).astype(float),
             np.bincount(edges, flows.edges, len(self.edges[0])).astype(float),
         )
 
@@ -107,7 +107,9 @@ class RenewalDynamics(Dynamics):
 
     def long_run(self, gauge: Gauge | None, want: Demand) -> Answer:
         lasting = self._flows[0]
-        values = lasting.states.copy() if gauge is None else lasting.read(gauge)
+        values = lasting.states.copy() if gauge is None else gauge.states.dot(lasting.states)
+        if gauge is not None and gauge.edges is not None:
+            values += gauge.edges.dot(lasting.edges)
         return Answer(values[None], ERROR, METHOD)
 
     def until_settled(self, gauge: Gauge, want: Demand) -> Answer:

@@ -16,6 +16,7 @@ StateSet: TypeAlias = str | Iterable[str] | Mask
 
 _RESCALED_WITHIN = 0.02
 _NAMES_SHOWN = 12
+_MASK_ENTRIES = (bool, np.bool_, np.ndarray)
 
 
 def state_name(name: object, place: str) -> str:
@@ -90,7 +91,7 @@ class States:
             states = [states]
         if not isinstance(states, np.ndarray) or states.ndim == 0:
             states = check.listed(states, place)
-        if len(states) and isinstance(states[0], bool | np.bool_ | np.ndarray):
+        if len(states) and isinstance(states[0], _MASK_ENTRIES):
             mask = np.array(states)
             if mask.dtype != bool or mask.shape != (len(self.names),):
                 raise ModelError(
@@ -143,7 +144,7 @@ class States:
 
     def distribution(self, initial: Any, place: str) -> Array:
         """A read-only distribution from a state's name or from probabilities."""
-        if isinstance(initial, str | int | np.integer):
+        if isinstance(initial, (str, int, np.integer)):
             vector = np.zeros(len(self.names))
             vector[self.index(initial, place)] = 1
         else:

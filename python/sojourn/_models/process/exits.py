@@ -33,11 +33,13 @@ def exits_of(transitions: Sequence[Transition], states: States) -> list[Exits]:
         )
         for group in groups
     ]
-    if fixed := {t.source for t in transitions if t.time._fixed_times()}:
-        for name, group, stay in zip(states.names, groups, exits, strict=True):
-            if name in fixed and stay.probabilities is None and len(group) > 1:
-                _refuse_ties(transitions, group)
-        _refuse_timeless_loops(exits, states)
+    fixed = [transition.time._fixed_times() for transition in transitions]
+    if any(fixed):
+        for group, stay in zip(groups, exits, strict=True):
+            if stay.probabilities is None and len(group) > 1:
+                _refuse_ties(transitions, {k: fixed[k] for k in group})
+        if any(times[0] == 0 for times in fixed if times):
+            _refuse_timeless_loops(exits, states)
     return exits
 
 
@@ -46,7 +48,7 @@ def place_of(transitions: Sequence[Transition], k: int) -> str:
 
 
 def _probabilities(transitions: Sequence[Transition], group: list[int]) -> list[float] | None:
-    given = [p for k in group if (p := transitions[k].probability) is not None]
+    given = [float(p) for k in group if (p := transitions[k].probability) is not None]
     if not given:
         return None
     source = transitions[group[0]].source
@@ -56,21 +58,22 @@ def _probabilities(transitions: Sequence[Transition], group: list[int]) -> list[
             f'{place_of(transitions, bare)}: it has no probability, but other exits of "{source}" '
             "do. Give each one a probability, or leave them all out to let the times race."
         )
+    if math.fsum(given) == 1:
+        return given
     what = f'{place_of(transitions, group[-1])}: the probabilities out of "{source}"'
     return summing_to_one(given, what, " Leave them all out to let the times race.")
 
 
-def _refuse_ties(transitions: Sequence[Transition], group: list[int]) -> None:
+def _refuse_ties(transitions: Sequence[Transition], fixed: dict[int, list[float]]) -> None:
     """Two racing clocks may not ring together while the others can still be running."""
-    fixed = {k: transitions[k].time._fixed_times() for k in group}
-    for first, second in combinations([k for k in group if fixed[k]], 2):
+    for first, second in combinations([k for k in fixed if fixed[k]], 2):
         both = sorted(fixed[first] + fixed[second])
         shared = (a for a, b in pairwise(both) if b - a <= _SAME_TIME * b)
         time = next(
             (t for t in shared if _holds(fixed[first], t) and _holds(fixed[second], t)), None
         )
         if time is not None and all(
-            _holds(fixed[k], time) or _outlasts(transitions[k].time, time) for k in group
+            _holds(fixed[k], time) or _outlasts(transitions[k].time, time) for k in fixed
         ):
             raise ModelError(
                 f"{place_of(transitions, second)}: it ties with {place_of(transitions, first)} at "
@@ -103,7 +106,7 @@ def _refuse_timeless_loops(exits: Sequence[Exits], states: States) -> None:
 
 def _instant_targets(stay: Exits) -> set[int]:
     """Where a stay leads if it surely has the length 0; otherwise nothing."""
-    instant = [0 in law._fixed_times() and not _outlasts(law, 0.0) for law in stay.laws]
+    instant = [law._fixed_times()[:1] == [0] and not _outlasts(law, 0.0) for law in stay.laws]
     if stay.probabilities is None:
         return {target for target, now in zip(stay.targets, instant, strict=True) if now}
     possible = [k for k, chance in enumerate(stay.probabilities) if chance > 0]

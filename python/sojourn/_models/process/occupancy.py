@@ -50,7 +50,10 @@ def as_probability(answer: Answer, shape: tuple[int, ...], want: Demand) -> Floa
     return want.met(answer, lambda values: check.shaped(clipped(values), shape))
 
 
-def chance_in(dynamics: Dynamics, states: Mask, times: Array, want: Demand) -> Floats:
+def chance_in(dynamics: Dynamics, states: Mask, t: ArrayLike | None, want: Demand) -> Floats:
+    if t is None:
+        return want.met(dynamics.long_run(indicator(states), want), lambda p: min(p.item(), 1.0))
+    times = check.times(t)
     return as_probability(dynamics.rate(times.ravel(), indicator(states), want), times.shape, want)
 
 
@@ -65,7 +68,10 @@ class Occupancy(Description):
         >>> sj.example("four_states").probabilities(3000).round(4).tolist()
         [0.9145, 0.0537, 0.0044, 0.0274]
         """
-        times, want = check.times(t), demand(tol, **run)
+        want = demand(tol, **run)
+        if t is None:
+            return want.met(self._dynamics.long_run(None, want), lambda p: clipped(p[0]))
+        times = check.times(t)
         return want.met(
             self._distribution(self._dynamics, times, want),
             lambda values: clipped(values).reshape(*times.shape, len(self.states)),
@@ -156,13 +162,13 @@ class Occupancy(Description):
         >>> round(sj.example("four_states").availability(), 6)
         0.968349
         """
-        return chance_in(self._dynamics, self._up, check.times(t), demand(tol, **run))
+        return chance_in(self._dynamics, self._up, t, demand(tol, **run))
 
     def unavailability(
         self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
     ) -> Floats:
         """The probability of being down, computed directly so that a tiny one keeps its digits."""
-        return chance_in(self._dynamics, ~self._up, check.times(t), demand(tol, **run))
+        return chance_in(self._dynamics, ~self._up, t, demand(tol, **run))
 
     def _up_and_down(self, times: Array, tol: float) -> tuple[Array, Array]:
         want = demand(tol)

@@ -124,8 +124,7 @@ class PassageLaw:
                 f"ends_in: the passage cannot end in {names.in_words(ends[: len(names.names)])}. "
                 f"Choose from its targets: {self._targets_in_words()}."
             )
-        endless = np.array(math.inf)
-        return float(chance_in(self._dynamics, ends & self._targets, endless, self._demand(tol)))
+        return float(chance_in(self._dynamics, ends & self._targets, None, self._demand(tol)))
 
     def reward(self, name: str, *, tol: float | None = None) -> float:
         """The expected reward earned on the way, with that of the last transition.

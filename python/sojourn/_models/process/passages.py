@@ -64,8 +64,8 @@ class Passages(Earnings):
         """
         if t is None:
             raise ModelError("reliability: t is None. Give a time.")
-        times, failed = check.times(t), self._failed
-        return chance_in(self._dynamics.stopped(failed), ~failed, times, demand(tol, **run))
+        failed = self._failed
+        return chance_in(self._dynamics.stopped(failed), ~failed, t, demand(tol, **run))
 
     def mttf(self, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> float:
         """The mean time to the first failure; infinite if there may be none."""
