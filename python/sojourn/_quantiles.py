@@ -64,7 +64,7 @@ def _widen(tails: Tails, levels: Array, high: Array, start: float) -> Array:
 
 
 def _closed(low: Array, high: Array) -> Mask:
-    return high - low <= _NARROWEST * np.maximum(np.abs(low), np.abs(high)) + 1e-300
+    return high - low <= _NARROWEST * np.maximum(np.abs(low), np.abs(high)) + np.finfo(float).tiny
 
 
 def _roundest(low: float, high: float) -> float:

@@ -4,6 +4,7 @@ import gc
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import sparse
 from scipy.linalg import expm
@@ -45,6 +46,11 @@ def test_repeated_entries_are_summed_and_the_callers_matrix_is_left_alone():
     assert (matrix.data.tolist(), matrix.indices.tolist()) == (data.tolist(), columns.tolist())
     matrix.data[:] = 0
     assert dict(chain.transitions) == {("a", "b"): 2, ("b", "a"): 1}
+
+
+def test_a_data_frame_names_the_states():
+    frame = pd.DataFrame([[2, -2], [-1, 1]], index=["down", "up"], columns=["up", "down"])
+    assert dict(from_generator(frame).transitions) == {("up", "down"): 1, ("down", "up"): 2}
 
 
 def test_labels_and_rewards_come_as_arrays():

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -31,6 +32,16 @@ def test_whole_numbers_name_states():
 @pytest.mark.parametrize("up", [["up"], {"up"}, "up", [True, False], np.array([True, False]), "ok"])
 def test_a_set_of_states_is_names_a_mask_or_a_label(up):
     assert pump(up=up, labels={"ok": ["up"]}).up == ("up",)
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_true_and_false_by_name_go_by_name(form):
+    assert pump(up=form({"down": False, "up": True})).up == ("up",)
+
+
+def test_rewards_compare_by_their_amounts():
+    assert sj.Reward(states={"up": 1}) == sj.Reward(states={"up": 1.0})
+    assert sj.Reward(states=[1, 2]) == sj.Reward(states=[1, 2]) != sj.Reward(states=[1, 3])
 
 
 def test_an_initial_distribution_near_one_is_rescaled_with_one_warning():

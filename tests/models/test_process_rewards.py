@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 import sojourn as sj
 from processes import alternating, erlang_processes, pump, racing
@@ -63,6 +64,13 @@ def test_the_total_without_end_is_finite_only_if_the_earning_stops(backend, kind
         doomed.accumulated_reward(n, np.inf) for n in ("uptime", "failures", "downtime", "loss")
     ]
     assert totals == pytest.approx([100, 1, np.inf, -np.inf])
+
+
+def test_a_state_with_no_long_run_share_can_still_earn_without_end():
+    model = alternating(stats.lomax(0.5), sj.Deterministic(1), rewards=FAILURES)
+    assert model.unavailability() == 0
+    assert model.accumulated_reward("downtime", np.inf) == np.inf
+    assert model.accumulated_reward("failures", np.inf) == np.inf
 
 
 def test_gains_and_losses_that_cancel_have_no_total_without_end():

@@ -68,10 +68,11 @@ class Flows(NamedTuple):
 
     def read(self, gauge: Gauge) -> Array:
         """What each row of the gauge earns. An endless stay that earns nothing adds nothing."""
-        earned = np.multiply(
-            gauge.states, self.states, out=np.zeros(gauge.states.shape), where=gauge.states != 0
-        ).sum(axis=1)
-        return earned if gauge.edges is None else earned + gauge.edges @ self.edges
+        earned = np.zeros(len(gauge.states))
+        for paid, amounts in zip(gauge, self, strict=True):
+            if paid is not None:
+                earned += np.multiply(paid, amounts, np.zeros(paid.shape), where=paid != 0).sum(1)
+        return earned
 
 
 class Dynamics(ABC):

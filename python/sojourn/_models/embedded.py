@@ -126,13 +126,18 @@ class Embedded:
             )
         entries, class_share = self._entry_rates(limit)
         shares = self._weighed(entries)
+        visits, moves = limit.sojourn, limit.sojourn[self._sources] * self.chance
         endless = np.isinf(self._stay) & (limit.shares > 0)
         if np.count_nonzero(endless):
             self._refuse_rivals(np.flatnonzero(endless), limit)
             shares[endless] = class_share[endless]
+            # Beside an endless stay the others have no share, and yet are entered without end.
+            rare = (limit.shares > 0) & (entries == 0)
+            visits = np.where(rare & ~endless & (self._stay > 0), math.inf, visits)
+            moves[rare[self._sources] & (self.chance > 0)] = math.inf
         return (
             Flows(shares, entries[self._sources] * self.chance),
-            Flows(self._weighed(limit.sojourn), limit.sojourn[self._sources] * self.chance),
+            Flows(self._weighed(visits), moves),
         )
 
     def _refuse_rivals(self, endless: Indices, limit: Limit) -> None:

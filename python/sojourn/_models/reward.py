@@ -103,8 +103,21 @@ class Reward:
         self.__dict__.update(state)
         self.__post_init__()
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Reward):
+            return NotImplemented
+        return _same(self.states, other.states) and _same(self.transitions, other.transitions)
+
     def __repr__(self) -> str:
-        return "Reward(states={states!r}, transitions={transitions!r})".format(**self.__getstate__())
+        return "Reward(states={states!r}, transitions={transitions!r})".format(
+            **self.__getstate__()
+        )
+
+
+def _same(a: Any, b: Any) -> bool:
+    if isinstance(a, Mapping) or isinstance(b, Mapping):
+        return type(a) is type(b) and a == b
+    return a.shape == b.shape and not (a != b).sum()
 
 
 def pair(key: object, place: str) -> tuple[str, str]:

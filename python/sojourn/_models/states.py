@@ -28,6 +28,14 @@ def state_name(name: object, place: str) -> str:
     return check.text(name, place)
 
 
+def _from_mapping(states: Any) -> Any:
+    """The names that a dict or a pandas Series of True and False picks."""
+    entries = dict(states)
+    if all(isinstance(k, str) and isinstance(v, bool | np.bool_) for k, v in entries.items()):
+        return [name for name, chosen in entries.items() if chosen]
+    return states
+
+
 class Numbered(Sequence[str]):
     """The names "0", "1", ... of a large chain's states, made only when asked for."""
 
@@ -56,6 +64,8 @@ class Numbered(Sequence[str]):
         return isinstance(other, tuple) and len(other) == len(self) and other == self[:]
 
     def __repr__(self) -> str:
+        if len(self) <= _NAMES_SHOWN:
+            return repr(self[:])
         return f"('0', ..., '{len(self) - 1}')"
 
 
@@ -89,6 +99,8 @@ class States:
             if states in self.labels and self._positions.get(states) is None:
                 return self.labels[states]
             states = [states]
+        elif hasattr(states, "keys"):
+            states = _from_mapping(states)
         if not isinstance(states, np.ndarray) or states.ndim == 0:
             states = check.listed(states, place)
         if len(states) and isinstance(states[0], _MASK_ENTRIES):

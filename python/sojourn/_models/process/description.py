@@ -74,7 +74,7 @@ class Description(Repairable):
             initial=_initial(states, up, given["initial"]),
             age=float(given["age"] or 0),
             preparation=given["preparation"],
-            name=given["name"] if given["name"] == "" else check.text(given["name"], "name"),
+            name="" if given["name"] in ("", None) else check.text(given["name"], "name"),
             time_unit=check.text(given["time_unit"], "time_unit"),
         )
 
@@ -184,7 +184,7 @@ class Description(Repairable):
 
     def __repr__(self) -> str:
         title = type(self).__name__ + (f' "{self.name}"' if self.name else "")
-        lines = [f"{title} with {len(self.states)} states"]
+        lines = [f"{title} with {len(self.states)} state{'s' * (len(self.states) > 1)}"]
         lines += [line for _, line in zip(range(_LINES_SHOWN), self._lines(), strict=False)]
         if (hidden := len(self._dynamics.edges[0]) - _LINES_SHOWN) > 0:
             lines.append(f"and {hidden} more transitions")

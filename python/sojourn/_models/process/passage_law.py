@@ -161,7 +161,7 @@ class PassageLaw:
     def _latest(self) -> float:
         """The last moment at which a target can first be entered: the longest path to one."""
         sources, targets = self._dynamics.edges
-        taken = (self._dynamics.jumps()[0] > 0) & ~self._targets[sources]
+        taken = (self._process._dynamics.jumps()[0] > 0) & ~self._targets[sources]
         stays = self._process._longest_stays()[taken]
         sources, targets = sources[taken], targets[taken]
         starts = self._dynamics.initial > 0

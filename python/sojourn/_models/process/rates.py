@@ -58,6 +58,8 @@ def edges_of(
 
 def generator_rates(generator: Any, states: Iterable[str] | None) -> Rates:
     """The positive entries off the diagonal of a checked generator."""
+    if hasattr(generator, "columns") and all(isinstance(c, str) for c in generator.columns):
+        generator, states = _from_frame(generator, states)
     size, rows, columns, values, rounding = _entries(generator)
     names = Numbered(size) if states is None else States(states).names
     if len(names) != size:
@@ -72,6 +74,14 @@ def generator_rates(generator: Any, states: Iterable[str] | None) -> Rates:
     _check_row_sums(size, rows, columns, values, rounding)
     moving = off & (values > 0)
     return Rates(names, rows[moving], columns[moving].astype(np.int64), values[moving])
+
+
+def _from_frame(frame: Any, states: Iterable[str] | None) -> tuple[Any, Iterable[str]]:
+    """A data frame's columns name the states. Rows with the same names are put in their order."""
+    names = list(frame.columns)
+    if set(frame.index) == set(names):
+        frame = frame.loc[names]
+    return frame, names if states is None else states
 
 
 def _entries(generator: Any) -> tuple[int, Indices, Any, Array, float]:

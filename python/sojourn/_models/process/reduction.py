@@ -26,8 +26,8 @@ def reduce(process: Process, classes: Mapping[str, StateSet], want: Demand) -> M
     for (source, _), count in moves.items():
         if not 0 < time[source] < np.inf:
             raise ModelError(
-                f'reduce, "{partition.names[source]}": the mean stay in this class is '
-                f"{time[source] / count}, and no rate has that mean. Join it to another class."
+                f'reduce, "{partition.names[source]}": this class is left {count:.3g} times '
+                f"in a time of {time[source]:.3g}, and no rate does that. Join it to another class."
             )
     failed = None if process._given["failed"] is None else process._failed
     reduced = MarkovChain(
