@@ -18,6 +18,7 @@ from ._laws import (
     Weibull,
 )
 from ._models.decision import Option
+from ._models.incidents import Incidents
 from ._models.process import MarkovChain, SemiMarkov, Transition
 from ._models.reward import Reward
 from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
@@ -44,6 +45,7 @@ __all__ = [
     "FaultTree",
     "Gamma",
     "Hazard",
+    "Incidents",
     "Law",
     "LimitError",
     "LogNormal",

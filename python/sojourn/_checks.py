@@ -54,6 +54,14 @@ def probability(value: object, place: str) -> float:
     return checked
 
 
+def count(value: object, place: str, least: int = 1) -> int:
+    """A whole number, which may be written as 1e6."""
+    checked = number(value, place)
+    if checked < least or not checked.is_integer():
+        raise ModelError(f"{place}: {value} is not a count. Give a whole number, {least} or more.")
+    return int(checked)
+
+
 def text(value: object, place: str) -> str:
     if not isinstance(value, str) or not value:
         raise ModelError(f"{place}: {value!r} is not a name. Give a string that is not empty.")

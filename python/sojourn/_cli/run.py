@@ -14,6 +14,7 @@ from .common import add_model_arguments, chosen_model, print_json
 # A class or a base of it: the module with `figures(model, times) -> dict`, which is what --json
 # prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty.
 _SUMMARIES = {
+    "Incidents": "incidents_summary",
     "Process": "process_summary",
     "Decision": "decision_summary",
     "System": "system_summary",

@@ -24,6 +24,7 @@ FORMAT = 1
 
 # kind: (the class that is saved so, or a base of it; the module)
 _KINDS = {
+    "incidents": ("Incidents", "incidents"),
     "markov": ("MarkovChain", "chain"),
     "semi-markov": ("SemiMarkov", "process"),
     "decision": ("Decision", "decision"),
