@@ -5,10 +5,12 @@
 
 namespace sojourn::bridge {
 
+void bind_dependence(py::module_ module);
 void bind_laws(py::module_ module);
 void bind_markov(py::module_ module);
 void bind_renewal(py::module_ module);
 void bind_structure(py::module_ module);
+void bind_text(py::module_ module);
 
 namespace {
 
@@ -38,6 +40,8 @@ PYBIND11_MODULE(_core, module) {
     py::register_local_exception_translator(translate);
     bind_laws(module.def_submodule("laws"));
     bind_markov(module.def_submodule("markov"));
+    bind_dependence(module.def_submodule("dependence"));
     bind_renewal(module.def_submodule("renewal"));
     bind_structure(module.def_submodule("structure"));
+    bind_text(module.def_submodule("text"));
 }

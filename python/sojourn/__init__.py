@@ -23,6 +23,8 @@ from ._models.process import MarkovChain, SemiMarkov, Transition
 from ._models.reward import Reward
 from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
 from ._models.system.component import Component
+from ._models.system.dependence.common_cause import CommonCause
+from ._models.system.dependence.standby import standby
 from ._models.system.fault_tree import FaultTree
 from ._models.system.network import network
 from ._models.system.system import System
@@ -38,6 +40,7 @@ __all__ = [
     "VOTE",
     "XOR",
     "AccuracyError",
+    "CommonCause",
     "Component",
     "Deterministic",
     "Empirical",
@@ -71,4 +74,5 @@ __all__ = [
     "network",
     "parallel",
     "series",
+    "standby",
 ]

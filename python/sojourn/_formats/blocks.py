@@ -11,6 +11,7 @@ from .._models.system import blocks
 from .._models.system.blocks import ALWAYS_UP, Block, Input
 from .._models.system.network import network
 from .._models.system.system import System
+from .dependence import STANDBY_KEYS, read_standby, write_standby
 from .section import Section, Writer
 
 _INLINE_DEPTH = 3
@@ -30,7 +31,9 @@ def read_input(value: object, place: str, file: Section) -> Input:
     if not isinstance(value, dict):
         return check.text(str(value) if type(value) is int else value, place)
     table = file.child(value, place)
-    table.allow(*_LISTS, *_COUNTS, "of", "not", *_NETWORK)
+    table.allow(*_LISTS, *_COUNTS, "of", "not", *_NETWORK, *STANDBY_KEYS)
+    if "standby" in table:
+        return read_standby(table)
     for word, make in _LISTS.items():
         if word in table:
             table.allow(word)
@@ -114,6 +117,8 @@ def write_input(item: Input, namer: Namer, writer: Writer, depth: int = 0) -> An
     word, options = item.word.lower(), dict(item.options)
     if word == "network":
         return _write_network(item, inputs)
+    if word == "standby":
+        return write_standby(item, writer)
     if word in _COUNTS:
         return {word: options["k"], "of": inputs}
     return {word: inputs[0] if word == "not" else inputs}

@@ -35,6 +35,8 @@ class Analysis(Description):
     @cached_property
     def _independent(self) -> Independent:
         """The solver that takes the components to be independent."""
+        if self._is_dependent:
+            raise ModelError("the components depend on each other. Use simulate().")
         return Independent(self._circuit, self._parts([]))
 
     def _parts(self, also: list[int]) -> Parts:

@@ -37,6 +37,8 @@ def _gate(row: Row, graphs: list[Graph]) -> tuple[int, int]:
             return AT_LEAST, 1
         case "at_least":
             return AT_LEAST, dict(row.options)["k"]
+        case "standby":
+            return AT_LEAST, dict(row.options)["needed"]
         case "VOTE":
             return AT_LEAST, count - dict(row.options)["k"] + 1
         case "NOT":

@@ -16,6 +16,9 @@ from ..repairable import Repairable
 from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing
 from .circuit import require_defined, to_circuit
 from .component import Component
+from .dependence.common_cause import CommonCause, Shocks, checked_causes, shocks_of
+from .dependence.crews import checked_crews, queue_for
+from .dependence.standby import Standby, standbys_in, visited
 from .parts import Part
 
 
@@ -39,6 +42,9 @@ class Description(Repairable):
     blocks: Mapping[str, Input]
     modes: Mapping[str, Input]
     descriptions: Mapping[str, str]
+    crews: int | None
+    common_causes: tuple[CommonCause, ...]
+    _shocks: Shocks
 
     def __init__(
         self,
@@ -48,6 +54,8 @@ class Description(Repairable):
         blocks: Mapping[str, Input] | None = None,
         modes: Mapping[str, Input] | None = None,
         descriptions: Mapping[str, str] | None = None,
+        crews: int | None = None,
+        common_causes: Iterable[CommonCause] = (),
         preparation: Any = None,
         name: str = "",
         time_unit: str = "h",
@@ -59,13 +67,17 @@ class Description(Repairable):
             blocks=MappingProxyType(_inputs(blocks, words.blocks)),
             modes=MappingProxyType(_inputs(modes, "modes")),
             descriptions=MappingProxyType(dict(check.mapping(descriptions, "descriptions"))),
+            crews=checked_crews(crews),
+            common_causes=checked_causes(common_causes),
             preparation=None if preparation is None else as_law(preparation, "preparation"),
             name=check.text(name, "name") if name != "" else "",
             time_unit=check.text(time_unit, "time_unit"),
         )
         self._check_names()
         self._check_structures()
-        if self.preparation or any(map(_may_share_parameters, self.components.values())):
+        self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
+        shared = self.preparation or self.common_causes or self._has_standby
+        if shared or any(map(_may_share_parameters, self.components.values())):
             self.parameters  # noqa: B018  (raises if one name has two values)
 
     def _check_names(self) -> None:
@@ -87,8 +99,10 @@ class Description(Repairable):
             raise ModelError(f"there is no {words.structure}. Give one, or give modes.")
         if self.structure is not None:
             self._check_rows(self._rows, words.structure)
+            self._standbys  # noqa: B018  (raises if a member cannot stand by)
         for mode, root in self.modes.items():
-            self._check_rows(listing(root, self.blocks), f'modes, "{mode}"')
+            self._check_rows(rows := listing(root, self.blocks), place := f'modes, "{mode}"')
+            standbys_in(rows, self.components, 1, place)
         if self.blocks:
             self._check_rows(listing(Block("all", self.blocks), self.blocks)[:-1], words.blocks)
 
@@ -120,6 +134,27 @@ class Description(Repairable):
     def _circuit(self) -> Circuit:
         """The flat form of the structure. Gate g is `_rows[g]`."""
         return to_circuit(self._rows, self._numbers)
+
+    @cached_property
+    def _has_standby(self) -> bool:
+        """Whether there is a standby block in the structure, in a mode or among the named ones."""
+        roots = [self.structure, *self.blocks.values(), *self.modes.values()]
+        rows = listing(Block("all", [root for root in roots if isinstance(root, Block)]))
+        return any(row.word == "standby" for row in rows)
+
+    @cached_property
+    def _standbys(self) -> list[Standby]:
+        held_up = float(not self._numbers_fail)
+        return standbys_in(self._rows, self.components, held_up, self._words.structure)
+
+    @cached_property
+    def _queue(self) -> list[str]:
+        """The components that share the crews, in order. Empty if none ever has to wait."""
+        return queue_for(self.crews, self.components)
+
+    @property
+    def _is_dependent(self) -> bool:
+        return bool(self._queue or self._standbys or self._shocks.events)
 
     def _known(self, names: Iterable[str], place: str) -> list[str]:
         """Names of components. A lone string is one name."""
@@ -165,6 +200,8 @@ class Description(Repairable):
             words.blocks: dict(self.blocks),
             "modes": dict(self.modes),
             "descriptions": dict(self.descriptions),
+            "crews": self.crews,
+            "common_causes": self.common_causes,
             "preparation": self.preparation,
             "name": self.name,
             "time_unit": self.time_unit,
@@ -175,6 +212,7 @@ class Description(Repairable):
         return self._arguments() | {
             self._words.structure: self.structure and self._rows,
             self._words.blocks: None,
+            "queue": self._queue,
             "modes": {mode: listing(root, self.blocks) for mode, root in self.modes.items()},
         }
 
@@ -187,13 +225,29 @@ class Description(Repairable):
             for name, part in self.components.items()
         }
         preparation = self.preparation and self.preparation._visit("preparation", visit)
-        return {self._words.components: parts, "preparation": preparation}
+        causes = [
+            CommonCause(cause.names, beta=visit(f"common_causes[{i}].beta", cause.beta))
+            for i, cause in enumerate(self.common_causes)
+        ]
+        changed = {self._words.components: parts, "preparation": preparation}
+        return changed | {"common_causes": causes} | self._visit_standbys(visit)
+
+    def _visit_standbys(self, visit: Visit) -> dict[str, Any]:
+        if not self._has_standby:
+            return {}
+        return {
+            self._words.structure: self.structure and visited(self.structure, visit),
+            self._words.blocks: {name: visited(b, visit) for name, b in self.blocks.items()},
+            "modes": {name: visited(root, visit) for name, root in self.modes.items()},
+        }
 
     def __repr__(self) -> str:
         shown = [repr(self.name)] * bool(self.name)
         shown.append(f"{len(self.components)} {self._words.components}")
         if self.structure is not None:
             shown.append(f"{self.blocks.get(str(self.structure), self.structure)!r:.300}")
+        if self.crews:
+            shown.append(f"crews={self.crews}")
         if self.modes:
             shown.append(f"modes {', '.join(self.modes)}")
         return f"<{type(self).__name__}: {'; '.join(shown)}>"

@@ -1,0 +1,13 @@
+"""The generator of a plant on the scipy back end, which stores it."""
+
+from __future__ import annotations
+
+from ..markov_types import Chain
+from ..plant.listing import chain_on, stored_bytes
+from ..plant.types import Plant
+
+bytes_per_state = stored_bytes
+
+
+def generator(plant: Plant) -> Chain:
+    return chain_on(plant, plant.all_digits())
