@@ -15,7 +15,8 @@ using namespace dependence;
 using EntryArrays = std::tuple<Array<std::int64_t>, Array<std::int64_t>, Array<double>>;
 
 bool within(std::span<const std::int64_t> indices, std::int64_t least, std::size_t end) {
-    return std::ranges::all_of(indices, [&](auto i) { return least <= i && i < std::int64_t(end); });
+    return std::ranges::all_of(indices,
+                               [&](auto i) { return least <= i && i < std::int64_t(end); });
 }
 
 Entries checked(const EntryArrays& arrays, std::size_t size) {

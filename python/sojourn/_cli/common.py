@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._backend import backend_name
+from .._checks import unknown
 from .._errors import ModelError, SojournError
 from .._examples import example
 from .._formats.files import FORMAT, load
@@ -27,9 +28,12 @@ _PER_YEAR = {
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
-    """MODEL or --example NAME, and --json."""
+    """MODEL or --example NAME, --up and --json."""
     parser.add_argument("model", nargs="?", metavar="MODEL", help="a model file")
     parser.add_argument("--example", metavar="NAME", help="a bundled model, in place of a file")
+    parser.add_argument(
+        "--up", metavar="LABEL", help="the label of the up states, as in a .drn or a .tra file"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, with every digit")
 
 
@@ -38,7 +42,18 @@ def chosen_model(options: argparse.Namespace) -> Any:
         raise ModelError(
             'give either a model file or --example NAME. "sojourn examples" lists the names.'
         )
-    return load(options.model) if options.example is None else example(options.example)
+    model = load(options.model) if options.example is None else example(options.example)
+    return model if options.up is None else _up_in(model, options.up)
+
+
+def _up_in(model: Any, label: str) -> Any:
+    """The model that is up in the states with that label, or with "!label" in all the others."""
+    if not (labels := getattr(model, "labels", None)):
+        raise ModelError(f'--up: the model has no labels, so none is "{label}". Leave --up out.')
+    name = label if label in labels else label.removeprefix("!")
+    if name not in labels:
+        raise unknown("label", name, labels, "--up")
+    return model.replace(up=labels[name] if name == label else ~labels[name], failed=None)
 
 
 def year(time_unit: str) -> float | None:

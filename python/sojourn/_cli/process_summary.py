@@ -31,6 +31,8 @@ def figures(model: Process, times: Array) -> dict[str, Any]:
         at |= {key: getattr(model, key)(times) for key in _AT}
     else:
         notes.append("The model does not say which states are up, so it has no availability.")
+        if model.labels:
+            notes.append(f"Name them with --up and one of the labels {', '.join(model.labels)}.")
     long_run["reward_rates"] = {
         name: if_answered(lambda name=name: model.reward_rate(name), notes)  # type: ignore[misc]
         for name in model.rewards

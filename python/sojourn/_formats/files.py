@@ -34,6 +34,7 @@ _KINDS = {
 # suffix: the module
 _SUFFIXES: dict[str, str] = {
     ".toml": "files",
+    **{kind + end: "chains" for kind in (".drn", ".tra") for end in ("", ".gz", ".xz", ".bz2")},
 }
 
 _being_read: ContextVar[tuple[str, ...]] = ContextVar("sojourn_files", default=())

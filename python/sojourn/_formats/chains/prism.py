@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._errors import ModelError, warn
+from ..._errors import ModelError, warn, within
 from ..._memory import require_memory
 from ..._types import Array, Indices, Mask
 from .explicit import MOST_STATES, Earnings, Explicit, label_sets, notes_in, notes_line
@@ -34,10 +34,9 @@ def read(path: Path) -> Explicit:
     require_memory(size * _BYTES_PER_STATE, f"{path}, with {size:,} states,", "Check that number.")
     places, sources, targets, rates = _moves(lines, body, size, count)
     lines.require(places, rates >= 0, "the rate is negative.")
+    chain = Explicit(size, sources, targets, rates, {}, {}, notes_in(content, "#"))
     if (np.diff(sources) < 0).any():
-        order = np.argsort(sources, kind="stable")
-        sources, targets, rates = sources[order], targets[order], rates[order]
-    chain = Explicit(size, sources, targets, rates, {}, {}, notes_in(content, "#", path))
+        chain = chain.with_edges(np.argsort(sources, kind="stable"))
     return chain._replace(labels=_labels(path, size), rewards=_rewards(path, chain))
 
 
@@ -104,6 +103,11 @@ def _labels(path: Path, size: int) -> dict[str, Mask]:
             f"{path}: there is no {stem}.lab beside it, so it has no labels and starts in state 0."
         )
         return {}
+    with within(file.name):
+        return _read_labels(file, size)
+
+
+def _read_labels(file: Path, size: int) -> dict[str, Mask]:
     lines = Lines(file, read_bytes(file), b"#")
     if not len(lines.filled):
         raise lines.cut_off("before the names of the labels")
@@ -121,10 +125,13 @@ def _labels(path: Path, size: int) -> dict[str, Mask]:
     return {name: np.bincount(states[held == i], minlength=size) > 0 for name, i in numbers.items()}
 
 
-def _reward_files(path: Path) -> Iterator[tuple[Path, str]]:
-    """The files of a lone reward, or those numbered from 1 as PRISM numbers several."""
-    stem, number = split_name(path)[0], 0
-    while True:
+def _reward_files(path: Path, count: int | None) -> Iterator[tuple[Path, str]]:
+    """The files of a lone reward, or those numbered from 1 as PRISM numbers several.
+
+    Where the `count` of rewards is known, files left from another chain of this name are ignored.
+    """
+    stem, number = split_name(path)[0], int(count is not None and count > 1)
+    while count is None or number < count + (count > 1):
         own = stem + str(number or "")
         if number and _beside(path, ".tra", own):
             return  # these belong to another chain
@@ -137,13 +144,15 @@ def _reward_files(path: Path) -> Iterator[tuple[Path, str]]:
 
 def _rewards(path: Path, chain: Explicit) -> dict[str, Earnings]:
     rewards: dict[str, Earnings] = {}
-    for file, unnamed in _reward_files(path):
-        content = read_bytes(file)
+    count = chain.notes.get("rewards")
+    for file, unnamed in _reward_files(path, count if isinstance(count, int) else None):
+        part = _REWARD_SUFFIXES[split_name(file)[1]]
+        with within(file.name):
+            content = read_bytes(file)
+            lines = Lines(file, content, b"#")
+            amounts = (_state_rewards if part == "states" else _edge_rewards)(lines, chain)
         named = re.search(rb'# Reward structure:? "(.+)"', content[:4096])
         name = named[1].decode(errors="replace") if named else unnamed
-        lines = Lines(file, content, b"#")
-        part = _REWARD_SUFFIXES[split_name(file)[1]]
-        amounts = (_state_rewards if part == "states" else _edge_rewards)(lines, chain)
         earnings = rewards.get(name, Earnings(None, None))
         rewards[name] = earnings._replace(**{part: amounts if amounts.any() else None})
     return rewards
@@ -180,19 +189,18 @@ def write(chain: Explicit, path: Path) -> None:
         own = stem + (str(number) if len(chain.rewards) > 1 else "")
         if own != stem and (other := _beside(path, ".tra", own)):
             raise ModelError(
-                f"{path}: its reward files would be those of {other}. Use another name."
+                f"file name: its reward files would be those of {other}. Use another name."
             )
         states, edges = _reward_lines(chain, name, reward)
         files[path.with_name(f"{own}.srew{packing}")] = states
         files[path.with_name(f"{own}.trew{packing}")] = edges
-    chain.notes["rewards"] = list(chain.rewards)
     for file, lines in files.items():
         write_lines(file, lines)
 
 
 def _transition_lines(chain: Explicit) -> Iterator[str]:
     yield "# Transitions (CTMC)"
-    yield from notes_line(chain.notes, "#")
+    yield notes_line(chain.notes | {"rewards": len(chain.rewards)}, "#")
     yield f"{chain.size} {len(chain.rates)}"
     yield from (f"{i} {j} {x!r}" for i, j, x in rows(chain.sources, chain.targets, chain.rates))
 

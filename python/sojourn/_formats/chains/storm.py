@@ -12,7 +12,15 @@ import numpy as np
 
 from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
-from .explicit import MOST_STATES, Earnings, Explicit, label_sets, notes_in, notes_line
+from .explicit import (
+    MOST_STATES,
+    Earnings,
+    Explicit,
+    label_sets,
+    notes_in,
+    notes_line,
+    trusting_notes,
+)
 from .text import NUMBER, Lines, read_bytes, rows, write_lines
 
 _AMOUNTS = rf"(?: \[((?: {NUMBER}(?: ,)?)*) \])?"
@@ -43,8 +51,29 @@ def read(path: Path) -> Explicit:
     lines.require(moves, rates >= 0, "the rate is negative.")
     _check_exit_rates(lines, states, np.bincount(sources, rates, header.size))
     rewards = _rewards(lines, header, states, actions, sources)
-    notes = notes_in(content, "//", path)
-    return Explicit(header.size, sources, targets, rates, _labels(lines, states), rewards, notes)
+    notes = notes_in(content, "//")
+    chain = Explicit(header.size, sources, targets, rates, _labels(lines, states), rewards, notes)
+    with trusting_notes():
+        return _with_edge_rewards(_without_padding(chain))
+
+
+def _without_padding(chain: Explicit) -> Explicit:
+    """Take out the self-loops that `write` gave to absorbing states."""
+    if "absorbing" not in chain.notes:
+        return chain
+    padding = np.isin(chain.sources, chain.notes["absorbing"]) & (chain.sources == chain.targets)
+    return chain.with_edges(np.flatnonzero(~padding))
+
+
+def _with_edge_rewards(chain: Explicit) -> Explicit:
+    """Take the reward of each edge from the notes, if it still agrees with the file's averages."""
+    for name, listed in dict(chain.notes.get("edge_rewards", {})).items():
+        amounts, reward = np.array(listed, float), chain.rewards.get(name)
+        if reward and amounts.shape == chain.rates.shape:
+            averages = _per_exit(chain, amounts)[chain.sources]
+            if (averages == (0 if reward.edges is None else reward.edges)).all():
+                chain.rewards[name] = reward._replace(edges=amounts)
+    return chain
 
 
 def _fill_placeholders(content: bytes) -> bytes:
@@ -160,7 +189,7 @@ def _rewards(
 
 
 def _amounts(lines: Lines, part: Indices, states: Indices, header: _Header) -> Array:
-    """The numbers in the brackets of those lines: a row for each reward, a column for each state."""
+    """The bracketed numbers of those lines: a row for each reward, a column for each state."""
     counts = lines.each(lambda t: t[t.index("[") :].count(NUMBER) if "[" in t else 0, int)[part]
     part, counts = part[counts > 0], counts[counts > 0]
     if not len(part):
@@ -178,23 +207,29 @@ def write(chain: Explicit, path: Path) -> None:
     for name in chain.rewards:
         if not re.fullmatch(r"(?!@|//)\S+", name):
             raise ModelError(
-                f'{path}: a .drn file cannot hold the reward name "{name}". Rename it.'
+                f'rewards, "{name}": a .drn file cannot hold this name. Use one with no blank.'
             )
     write_lines(path, _lines(chain))
 
 
 def _lines(chain: Explicit) -> Iterator[str]:
-    yield from notes_line(chain.notes, "//")
-    yield from ("@type: CTMC", "@parameters", "", "@reward_models", " ".join(chain.rewards))
-    yield from ("@nr_states", str(chain.size), "@nr_choices", str(chain.size), "@model")
     exits = np.bincount(chain.sources, chain.rates, chain.size)
     degrees = np.bincount(chain.sources, minlength=chain.size)
+    leaving = [_per_exit(chain, reward.edges) for reward in chain.rewards.values()]
+    uneven = {
+        name: reward.edges.tolist()
+        for (name, reward), averages in zip(chain.rewards.items(), leaving, strict=True)
+        if reward.edges is not None and (reward.edges != averages[chain.sources]).any()
+    }
+    more = {"absorbing": np.flatnonzero(degrees == 0).tolist(), "edge_rewards": uneven}
+    yield notes_line(chain.notes | {key: value for key, value in more.items() if value}, "//")
+    yield from ("@type: CTMC", "@parameters", "", "@reward_models", " ".join(chain.rewards))
+    yield from ("@nr_states", str(chain.size), "@nr_choices", str(chain.size), "@model")
     staying = [
         np.zeros(chain.size) if r.states is None else r.states for r in chain.rewards.values()
     ]
-    leaving = [_per_exit(chain, reward.edges, exits) for reward in chain.rewards.values()]
     sets, set_of_state = label_sets(chain)
-    labels = ["".join(f" {_quoted(name)}" for name in names) for names in sets]
+    labels = ["".join(f" {name}" for name in names) for names in sets]
     moves = (f"\t\t{target} : {rate!r}" for target, rate in rows(chain.targets, chain.rates))
     count = len(chain.rewards)
     for state, (rate, degree, labelled, *amounts) in enumerate(
@@ -206,15 +241,11 @@ def _lines(chain: Explicit) -> Iterator[str]:
         yield from islice(moves, degree) if degree else [f"\t\t{state} : 1"]
 
 
-def _per_exit(chain: Explicit, amounts: Array | None, exits: Array) -> Array:
+def _per_exit(chain: Explicit, amounts: Array | None) -> Array:
     """What leaving each state earns on average, which is all that the format can hold."""
     if amounts is None:
         return np.zeros(chain.size)
-    first = np.zeros(chain.size)
+    first, exits = np.zeros(chain.size), np.bincount(chain.sources, chain.rates, chain.size)
     first[chain.sources] = amounts  # so that equal amounts are written without rounding
     excess = np.bincount(chain.sources, chain.rates * (amounts - first[chain.sources]), chain.size)
     return first + np.divide(excess, exits, out=np.zeros(chain.size), where=exits > 0)
-
-
-def _quoted(label: str) -> str:
-    return label if label.isidentifier() else f'"{label}"'

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
+from itertools import islice
 from pathlib import Path
 from typing import IO
 
@@ -13,6 +14,7 @@ from ..._backend import kernels
 from ..._errors import ModelError, warn
 from ..._memory import require_memory
 from ..._types import Array, Indices, Mask
+from ..files import replacing
 
 NUMBER = "\0"
 """Stands for a number in the shape of a line."""
@@ -33,13 +35,10 @@ def split_name(path: Path) -> tuple[str, str, str]:
 
 def read_bytes(path: Path) -> bytes:
     """The content as UTF-8, unpacked if its first bytes say that it is compressed."""
-    try:
-        with path.open("rb") as file:
-            head = file.peek(8)
-            packing = next((m for mark, m in _SIGNATURES.items() if head.startswith(mark)), None)
-            content = _drain(import_module(packing).open(file) if packing else file, path)
-    except OSError as error:
-        raise ModelError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    with path.open("rb") as file:
+        head = file.peek(8)
+        packing = next((m for mark, m in _SIGNATURES.items() if head.startswith(mark)), None)
+        content = _drain(import_module(packing).open(file) if packing else file, path)
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
         content = content.decode("utf-16", "replace").encode()
     content = content.removeprefix(b"\xef\xbb\xbf")
@@ -62,20 +61,20 @@ def _drain(file: IO[bytes], path: Path) -> bytes:
     except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
         line = content.count(b"\n") + 1
         raise ModelError(
-            f"{path}, line {line}: the file is cut off or damaged ({error}). "
-            "Copy or export it again."
+            f"line {line}: the file is cut off or damaged ({error}). Copy or export it again."
         ) from None
     return bytes(content)
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     """Write the lines, compressed as the suffix says."""
-    from itertools import islice
-
     packing = COMPRESSIONS.get(path.suffix.lower())
     effort = {"preset": 1} if packing == "lzma" else {"compresslevel": 6}
     rest = iter(lines)
-    with import_module(packing).open(path, "wb", **effort) if packing else path.open("wb") as file:
+    with (
+        replacing(path) as draft,
+        import_module(packing).open(draft, "wb", **effort) if packing else draft.open("wb") as file,
+    ):
         while block := list(islice(rest, _LINES_PER_WRITE)):
             file.write(("\n".join(block) + "\n").encode())
 
@@ -152,7 +151,7 @@ class Lines:
         start = ends[line - 1] + 1 if line else 0
         text = self._content[start : start + 80].partition(b"\n")[0].decode(errors="replace")
         return ModelError(
-            f"{self.path}, line {line + 1} ({text.strip()!r}): {problem} "
+            f"line {line + 1} ({text.strip()!r}): {problem} "
             f"{remedy or 'Correct the line, or export the file again.'}"
         )
 
