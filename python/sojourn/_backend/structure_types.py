@@ -77,8 +77,11 @@ class Circuit(NamedTuple):
 
     @property
     def coherent(self) -> bool:
-        """Whether no gate can turn a failure into a repair."""
-        return not ((self.kinds == NOT) | (self.kinds == PARITY)).any()
+        """Whether no gate can turn a failure into a repair. A negated constant cannot."""
+        negated = self.inputs[self.starts[:-1][self.kinds == NOT]] - self.size
+        if (self.kinds == PARITY).any() or (negated < 0).any():
+            return False
+        return not np.diff(self.starts)[negated].any()
 
 
 class Plan(Protocol):

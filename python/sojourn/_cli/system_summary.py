@@ -30,12 +30,12 @@ def _of_structure(model: System, times: Array, notes: list[str]) -> dict[str, An
     if long_run["failure_frequency"]:
         long_run["mean_up_time"] = model.mean_up_time()
         long_run["mean_down_time"] = model.mean_down_time()
-    at = {"t": times, "availability": times, "unavailability": times}
+    at: dict[str, Any] = {"t": times, "availability": times, "unavailability": times}
     if times.size:
         at |= {
             "availability": model.availability(times),
             "unavailability": model.unavailability(times),
-        }  # type: ignore[dict-item]
+        }
     # What is never repaired ends up down, whichever its weakest link is.
     moment = float(times.max()) if times.size and not long_run["availability"] else None
     return {

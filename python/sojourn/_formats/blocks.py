@@ -31,7 +31,7 @@ def read_input(value: object, place: str, file: Section) -> Input:
     if not isinstance(value, dict):
         return check.text(str(value) if type(value) is int else value, place)
     table = file.child(value, place)
-    table.allow(*_LISTS, *_COUNTS, "of", "not", *_NETWORK, *STANDBY_KEYS)
+    table.allow(*_LISTS, *_COUNTS, "of", "not", "occurred", *_NETWORK, *STANDBY_KEYS)
     if "standby" in table:
         return read_standby(table)
     for word, make in _LISTS.items():
@@ -45,6 +45,11 @@ def read_input(value: object, place: str, file: Section) -> Input:
     if "not" in table:
         table.allow("not")
         return blocks.NOT(read_input(table.value("not"), table.at("not"), table))
+    if "occurred" in table:
+        table.allow("occurred")
+        if not isinstance(occurred := table.value("occurred"), bool):
+            raise ModelError(f"{table.at('occurred')}: got {occurred!r}. Write true or false.")
+        return blocks.house_event(occurred)
     if any(key in table for key in _NETWORK):
         return _read_network(table)
     raise ModelError(
@@ -111,7 +116,9 @@ class Namer:
 def write_input(item: Input, namer: Namer, writer: Writer, depth: int = 0) -> Any:
     if isinstance(item, str):
         return item
-    if item.inputs and not namer.in_place(item, depth):
+    if not item.inputs:
+        return {"occurred": item.word == "AND"}
+    if not namer.in_place(item, depth):
         return namer.name(item)
     inputs = [write_input(i, namer, writer, depth + 1) for i in item.inputs]
     word, options = item.word.lower(), dict(item.options)

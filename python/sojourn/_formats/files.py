@@ -35,6 +35,7 @@ _KINDS = {
 _SUFFIXES: dict[str, str] = {
     ".toml": "files",
     **{kind + end: "chains" for kind in (".drn", ".tra") for end in ("", ".gz", ".xz", ".bz2")},
+    ".xml": "open_psa",
 }
 
 _being_read: ContextVar[tuple[str, ...]] = ContextVar("sojourn_files", default=())

@@ -202,5 +202,10 @@ def XOR(*inputs: Input) -> Block:
     return _block("XOR", inputs)
 
 
+def house_event(occurred: bool) -> Block:
+    """A gate with no inputs, which has always occurred or never does."""
+    return Block("AND" if occurred else "OR", [])
+
+
 ALWAYS_UP = Block("series", [])
 """Stands for a link that cannot fail."""
