@@ -1,7 +1,125 @@
-#include "bridge.hpp"
+#include "renewal.hpp"
+
+#include <pybind11/stl.h>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "laws.hpp"
+#include "renewal/outcomes.hpp"
+#include "renewal/volterra.hpp"
+#include "shared/errors.hpp"
 
 namespace sojourn::bridge {
+namespace {
 
-void bind_renewal(py::module_) {}
+using namespace renewal;
+template <class T>
+using Optional = std::optional<Array<T>>;
+
+void require(bool holds, const char* message) {
+    if (!holds) throw ModelError(message);
+}
+
+template <class T>
+std::span<const T> view_or_none(const Optional<T>& array) {
+    return array ? view(*array) : std::span<const T>{};
+}
+
+std::vector<laws::Law> to_laws(py::handle flat) {
+    std::vector<laws::Law> made;
+    for (const py::handle parts : flat) made.push_back(to_law(parts));
+    return made;
+}
+
+py::array race(py::handle flat, double age) {
+    const std::vector<laws::Law> clocks = to_laws(flat);
+    require(age >= 0 && std::isfinite(age), "the age is negative or not finite.");
+    const std::size_t count = clocks.size();
+    std::vector<double> table(3 * count);
+    Context context = python_context();
+    {
+        py::gil_scoped_release release;
+        std::size_t e = 0;
+        for (const auto [chance, mean, variance] : outcomes(clocks, age, context)) {
+            table[e] = chance, table[count + e] = mean, table[2 * count + e] = variance;
+            ++e;
+        }
+    }
+    return to_array(std::move(table)).reshape({std::size_t{3}, count});
+}
+
+void check(const Kernel& kernel, const Question& question) {
+    const std::size_t size = kernel.size();
+    std::size_t edges = 0;
+    for (const Stay& stay : kernel) edges += stay.targets.size();
+    const auto fits = [](auto values, std::size_t count) {
+        return values.empty() || values.size() == count;
+    };
+    require(question.rows > 0 && question.initial.size() == size && fits(question.past, size) &&
+                fits(question.barred, size) && fits(question.state_gauge, question.rows * size) &&
+                fits(question.edge_gauge, question.rows * edges),
+            "the start and the gauge need one number for each state or move.");
+    require(std::ranges::all_of(question.times, [](double t) { return t >= 0 && t <= 1e300; }),
+            "a time is negative or above 1e300. Give inf for the long run.");
+}
+
+py::tuple solve(py::handle stays, const Array<double>& initial, const Array<double>& times,
+                const Optional<double>& state_gauge, const Optional<double>& edge_gauge, bool total,
+                const Optional<double>& past, const Optional<bool>& barred, double barred_from,
+                double tol, py::handle progress) {
+    const Kernel kernel = to_kernel(stays);
+    const std::size_t size = kernel.size();
+    require(size > 0 && tol > 0, "a process needs a state, and a positive tol.");
+    const Question question{
+        .initial = view(initial),
+        .times = view(times),
+        .state_gauge = view_or_none(state_gauge),
+        .edge_gauge = view_or_none(edge_gauge),
+        .rows = state_gauge ? view(*state_gauge).size() / size : size,
+        .total = total,
+        .past = view_or_none(past),
+        .barred = view_or_none(barred),
+        .barred_from = barred_from,
+    };
+    check(kernel, question);
+    Context context = python_context(progress);
+    Answer answer;
+    {
+        py::gil_scoped_release release;
+        answer = transient(kernel, question, tol, context);
+    }
+    return py::make_tuple(
+        to_array(std::move(answer.values)).reshape({question.times.size(), question.rows}),
+        answer.error);
+}
+
+}  // namespace
+
+Kernel to_kernel(py::handle stays) {
+    Kernel kernel;
+    const std::size_t size = py::len(stays);
+    for (const py::handle item : stays) {
+        const auto fields = item.cast<py::tuple>();
+        Stay stay{fields[0].cast<std::vector<std::size_t>>(),
+                  to_laws(fields[1]),
+                  {},
+                  fields[3].cast<double>()};
+        if (!fields[2].is_none()) stay.probabilities = to_numbers(fields[2]);
+        const std::size_t count = stay.targets.size();
+        require(stay.laws.size() == count && stay.age >= 0 &&
+                    (stay.probabilities.empty() || stay.probabilities.size() == count) &&
+                    std::ranges::all_of(stay.targets, [&](std::size_t j) { return j < size; }),
+                "each exit of a state needs a target among the states, and a law.");
+        kernel.push_back(std::move(stay));
+    }
+    return kernel;
+}
+
+void bind_renewal(py::module_ module) {
+    module.def("race", race);
+    module.def("transient", solve);
+}
 
 }  // namespace sojourn::bridge
