@@ -49,7 +49,11 @@ class Question(NamedTuple):
     total: bool = False
     """Read what is earned over [0, t], and not the rate at t."""
     past: Array | None = None
-    """The steady rate at which each state was entered before time 0."""
+    """The steady rate at which each state was entered before time 0.
+
+    The answer holds only the change that these entries cause after time 0. What they had left in
+    each state by then, the rate times the mean stay, is for the caller to add.
+    """
     barred: Mask | None = None
-    """States that are never left after `barred_from`."""
+    """States that are never left after `barred_from`. The gauge must give them nothing."""
     barred_from: float = inf

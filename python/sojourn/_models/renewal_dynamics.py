@@ -130,7 +130,8 @@ class RenewalDynamics(Dynamics):
         entries = np.bincount(self.edges[0], lasting.edges, self.size).astype(float)
         resting = np.where(entries > 0, 0.0, lasting.states)
         steady = type(self)(self._names, self._exits, resting, 0.0, ~up | (entries == 0))
-        return steady._solve(durations, indicator(up), want, past=entries * up)
+        change = steady._solve(durations, indicator(up), want, past=entries * up)
+        return change._replace(values=change.values + lasting.states[up & (entries > 0)].sum())
 
     def matrices(self, times: Array, want: Demand) -> Answer:
         rows = [self.started(row).transient(times, None, want, False) for row in np.eye(self.size)]
