@@ -4,6 +4,7 @@
 #include <bit>
 
 #include "renewal/basis.hpp"
+#include "renewal/kernel.hpp"
 #include "shared/simd.hpp"
 
 namespace sojourn::renewal {
@@ -51,6 +52,8 @@ double convolve(const Basis& b, const Profile& survival, const Profile& entries,
     for (bool at_entries = true; m > 0 && g < survival.size();) {
         const Range own{lags[g], lags[g + 1]}, other{lag(m), lag(m - 1)};
         const bool entries_end_first = other.far <= own.far;
+        // Rounding changes the width of a narrow piece at a long lag. It must keep its mass.
+        const auto stretch = [&] { return (times[m] - times[m - 1]) / (other.far - other.near); };
         Range part{reached, std::min(own.far, other.far)};
         std::size_t count = 1;
         if (entries_end_first && at_entries) {
@@ -63,14 +66,13 @@ double convolve(const Basis& b, const Profile& survival, const Profile& entries,
                                     [&](std::size_t n) { return lags[g + n] < other.far; });
             part.far = lags[g + count];
             const Lanes y = affine(0, -1, points(b, part, other));
-            add(total, survival.masses(g, count) * evaluate(entries.series(m - 1), y));
+            add(total, survival.masses(g, count) * evaluate(entries.series(m - 1), y), stretch());
         } else if (part.far > part.near) {
             const Lanes y = affine(0, -1, points(b, part, other));
-            const double share = (part.far - part.near) / (other.far - other.near);
             add(total,
                 b.gauss_weights * evaluate(survival.series(g), points(b, part, own)) *
                     evaluate(entries.series(m - 1), y),
-                share * (times[m] - times[m - 1]) / 2);
+                stretch() * (part.far - part.near) / 2);
         }
         entries_end_first ? m -= count : g += count;
         at_entries = entries_end_first;
@@ -146,7 +148,9 @@ SOJOURN_VECTORISED Lanes at_nodes(const Basis& b, const Profile& survival, doubl
                                   const Spikes& entries, Step step) noexcept {
     Lanes values;
     for (std::size_t k = 0; k < terms; ++k) {
-        values[k] = convolve(b, survival, chance, entries, step.start, offset(b, step.width, k));
+        // A step ends before a kink, even where rounding puts the kink a little earlier.
+        const double short_by = k + 1 < terms ? 0 : 4 * epsilon * (step.start + step.width);
+        values[k] = convolve(b, survival, chance, entries, step.start, offset(b, step.width, k) - short_by);
     }
     return values;
 }

@@ -15,7 +15,10 @@ public:
     /// `was_cut` says that the step ended early, at a kink, and so tells little about the width.
     void accept(double width, double error, bool was_cut) {
         const double most = rejected_width_ > 0 && shrink_ > 0.01 ? 1.5 : 4;
-        const double growth = std::min(most, std::pow(aim / std::max(error, 1e-12), 1 / order));
+        double growth = std::min(most, std::pow(aim / std::max(error, 1e-12), 1 / order));
+        // An error that shorter steps do not lower is noise.
+        shrinks_ = growth < 1 && rejected_width_ == 0 ? shrinks_ + 1 : 0;
+        if (shrinks_ > 4) growth = 1.5;
         width_ = was_cut && growth > 1 ? std::max(width_, width * growth) : width * growth;
         rejected_width_ = 0;
     }
@@ -44,6 +47,7 @@ private:
 
     double width_;
     double rejected_width_ = 0, rejected_error_ = 0, seen_order_ = 0, shrink_ = 1;
+    int shrinks_ = 0;
 };
 
 }  // namespace sojourn::renewal

@@ -20,7 +20,7 @@ SOJOURN_VECTORISED Lanes read_curve(const Curve& curve, bool has_rate, const Lan
 #pragma omp simd
     for (std::size_t q = 0; q < terms; ++q) {
         passed[q] = times[q] > step.start ? times[q] - step.start : 0;
-        y[q] = passed[q] * scale - 1;
+        y[q] = passed[q] < step.width ? passed[q] * scale - 1 : 1;
     }
     Lanes values = evaluate(curve.plain, y);
     if (has_rate) add(values, passed * evaluate(curve.rate, y));
@@ -83,7 +83,7 @@ bool Readout::read(const Collocation& solution) {
     const auto times = sheet_.times();
     // A rate may jump at the end of a step, and is then the one that follows.
     const auto is_inside = [&](double t) {
-        return sheet_.reads_rates() ? latest(t) < solution.end() : t <= solution.end();
+        return sheet_.reads_rates() ? latest(t) < solution.end() : t <= latest(solution.end());
     };
     const auto last =
         static_cast<std::size_t>(std::ranges::partition_point(times, is_inside) - times.begin());

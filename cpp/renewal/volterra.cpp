@@ -65,7 +65,7 @@ double first_width(const Network& network, double horizon) {
     double width = horizon;
     for (const std::size_t state : network.reached) {
         const double mean = network.nodes[state].mean;
-        if (mean > 0) width = std::min(width, 4 * mean);
+        if (mean > 0) width = std::min(width, 2.5 * mean);
     }
     return width;
 }
