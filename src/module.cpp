@@ -9,6 +9,7 @@ void bind_dependence(py::module_ module);
 void bind_laws(py::module_ module);
 void bind_markov(py::module_ module);
 void bind_renewal(py::module_ module);
+void bind_simulation(py::module_ module);
 void bind_structure(py::module_ module);
 void bind_text(py::module_ module);
 
@@ -42,6 +43,7 @@ PYBIND11_MODULE(_core, module) {
     bind_markov(module.def_submodule("markov"));
     bind_dependence(module.def_submodule("dependence"));
     bind_renewal(module.def_submodule("renewal"));
+    bind_simulation(module.def_submodule("simulation"));
     bind_structure(module.def_submodule("structure"));
     bind_text(module.def_submodule("text"));
 }

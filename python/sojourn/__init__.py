@@ -24,11 +24,13 @@ from ._models.reward import Reward
 from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
 from ._models.system.component import Component
 from ._models.system.dependence.common_cause import CommonCause
+from ._models.system.dependence.spares import Spares
 from ._models.system.dependence.standby import standby
 from ._models.system.fault_tree import FaultTree
 from ._models.system.network import network
 from ._models.system.system import System
 from ._parameter import Parameter
+from ._statistics import Estimate
 from ._studies.decide import decide
 
 __version__ = "0.1.0"
@@ -44,6 +46,7 @@ __all__ = [
     "Component",
     "Deterministic",
     "Empirical",
+    "Estimate",
     "Exponential",
     "FaultTree",
     "Gamma",
@@ -61,6 +64,7 @@ __all__ = [
     "SemiMarkov",
     "SojournError",
     "SojournWarning",
+    "Spares",
     "System",
     "Transition",
     "Triangular",

@@ -8,7 +8,7 @@ from .._models.system.fault_tree import FaultTree
 from .._models.system.system import System
 from .blocks import Namer, read_input, read_inputs, write_input
 from .components import read_components, write_component
-from .dependence import read_common_causes, write_common_causes
+from .dependence import read_common_causes, read_spares, write_common_causes, write_spares
 from .laws import read_law, write_law
 from .section import Section, Writer
 
@@ -18,7 +18,7 @@ _SHARED_KEYS = ("name", "time_unit", "preparation", "modes", "descriptions")
 def read(section: Section) -> System:
     model = FaultTree if "events" in section else System
     components, structure, blocks, constant = model._words
-    section.allow(components, structure, blocks, *_SHARED_KEYS, "crews", "common_causes")
+    section.allow(components, structure, blocks, *_SHARED_KEYS, "crews", "common_causes", "spares")
     parts, descriptions = read_components(section, components, constant)
     arguments: dict[str, Any] = {
         components: parts,
@@ -27,6 +27,7 @@ def read(section: Section) -> System:
         "descriptions": {**descriptions, **section.section("descriptions", {}).table},
         "crews": section.value("crews", None),
         "common_causes": read_common_causes(section),
+        "spares": read_spares(section),
         "name": section.value("name", ""),
         "time_unit": section.text("time_unit", "h"),
     }
@@ -46,6 +47,7 @@ def write(model: System, writer: Writer) -> dict[str, Any]:
         structure: model.structure and write_input(model.structure, namer, writer),
         "crews": model.crews,
         "common_causes": write_common_causes(model.common_causes, writer) or None,
+        "spares": write_spares(model.spares, writer) or None,
         "preparation": model.preparation and write_law(model.preparation, writer),
         components: {n: write_component(p, writer, constant) for n, p in model.components.items()},
         "modes": {n: write_input(root, namer, writer) for n, root in model.modes.items()} or None,

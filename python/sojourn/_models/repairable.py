@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
@@ -13,6 +15,11 @@ from .._errors import ModelError
 from .._laws import Law
 from .._types import Array, ArrayLike, Floats
 from .model import Model
+
+if TYPE_CHECKING:
+    from .simulation.events import Event
+    from .simulation.result import Simulation
+    from .simulation.sampling import Options
 
 
 class Repairable(Model):
@@ -64,6 +71,56 @@ class Repairable(Model):
         shape = check.broadcast(within=notice, t=moment)
         ready = self.availability(moment, tol=tol) * self.preparation.cdf(notice)
         return check.shaped(np.asarray(ready), shape)
+
+    def simulate(
+        self, horizon: float, *, at: ArrayLike | None = None, **options: Unpack[Options]
+    ) -> Simulation:
+        """Estimate the figures of [0, horizon] from random histories, whatever the model.
+
+        Parameters
+        ----------
+        at
+            The times of `availability` and the other curves; the horizon by default.
+        runs
+            The number of histories, 10,000 by default. Beside `precision`, the most to make.
+        precision
+            Go on until the 95% interval of `mean_availability` reaches no further than this from
+            its value. A mapping such as {"failures": 0.01} names other figures.
+        rng, workers
+            A seed or a Generator, and the number of threads (-1 for all). One seed gives the same
+            result with any number, and gives components of one name the same luck in any model.
+        keep_runs
+            Keep each run's downtime, failures and rewards, for `samples` and for differences.
+        progress
+            Is called with the share of the work that is done.
+
+        Examples
+        --------
+        >>> year = sj.example("four_states").simulate(8760, rng=1)
+        >>> low, high = year.mean_availability.interval()
+        >>> low < sj.example("four_states").mean_availability(8760) < high
+        True
+        """
+        from .simulation.sampling import Sampling
+        from .simulation.tally import Tally
+
+        horizon, sampling = float(check.positive(horizon, "horizon")), Sampling(options)
+        return sampling.run(Tally(self, horizon, at, sampling.keep))
+
+    def events(self, horizon: float, *, rng: Any = None) -> Iterator[Event]:
+        """One history, lazily: the first run of `simulate` with the same seed.
+
+        Each event has `time`, `component`, `event`, `repair_time` and `system_up`.
+
+        Examples
+        --------
+        >>> next(sj.example("planned_overhaul").events(8760, rng=1)).event
+        'overhaul'
+        """
+        from .simulation.events import events_of
+        from .simulation.sampling import seed_of
+
+        return events_of(self, float(check.positive(horizon, "horizon")), seed_of(rng))
 
     def mean_up_time(self, *, tol: float = DEFAULT_TOL) -> float:
         """The mean length of an up period in the long run. A planned stop ends one too."""

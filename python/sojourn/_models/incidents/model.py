@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias, Unpack
 
 import numpy as np
 
@@ -16,7 +16,12 @@ from ..._parameter import Visit
 from ..._types import Array, ArrayLike, Floats
 from ..model import Model
 from .repair_time import RepairTime
-from .streams import KINDS, Stream, checked_streams, grouped
+from .streams import Stream, checked_kind, checked_streams, grouped
+
+if TYPE_CHECKING:
+    from ..simulation.events import Event
+    from ..simulation.sampling import Options
+    from .simulation import IncidentSimulation
 
 Subsystems: TypeAlias = str | Iterable[str] | None
 """One name, several, or None for the whole ship."""
@@ -136,6 +141,75 @@ class Incidents(Model):
         expected = self._expected(streams, periods, ships, ages)
         return RepairTime([self._repair(s) for s in streams], expected, check.tolerance(tol))
 
+    def simulate(
+        self,
+        horizon: ArrayLike | None = None,
+        *,
+        periods: ArrayLike | None = None,
+        subsystem: Subsystems = None,
+        ships: int | None = None,
+        ages: ArrayLike | None = None,
+        **options: Unpack[Options],
+    ) -> IncidentSimulation:
+        """Estimate the same figures from random histories, for a running time or so many `periods`.
+
+        Either may be an array, and the default is one period. The options are those of a system's
+        `simulate`. A plain `precision` is that of the chance of a failure.
+
+        Examples
+        --------
+        >>> ship = sj.example("bulk_carrier").simulate(periods=[0.1, 1, 10], runs=100_000, rng=1)
+        >>> ship.probability("failure").value.round(2)
+        array([0.03, 0.28, 0.96])
+        """
+        from ..simulation.sampling import Sampling
+        from .simulation import Tally
+
+        streams, sampling = self._chosen("any", subsystem), Sampling(options)
+        expected = self._expected(streams, self._spans(horizon, periods), ships, ages)
+        return sampling.run(Tally(streams, self.attempt, expected, sampling.keep))
+
+    def events(
+        self,
+        horizon: float | None = None,
+        *,
+        periods: float | None = None,
+        subsystem: Subsystems = None,
+        rng: Any = None,
+    ) -> Iterator[Event]:
+        """One ship's history, lazily: the first run of `simulate` with the same seed.
+
+        Each event has `time`, `component`, `event` and `repair_time`.
+
+        Examples
+        --------
+        >>> next(sj.example("bulk_carrier").events(5000, rng=1)).event
+        'damage'
+        """
+        from ..simulation.sampling import seed_of
+        from .simulation import history
+
+        streams, span = self._chosen("any", subsystem), self._spans(horizon, periods)
+        if span.ndim:
+            raise ModelError(f"events: the horizon has the shape {span.shape}. Give one number.")
+        self._expected(streams, span, None, None)
+        end = float(span) * self.period if horizon is None else float(horizon)
+        return history(
+            streams, self.attempt, period=self.period, age=self.age, horizon=end, seed=seed_of(rng)
+        )
+
+    def _spans(self, horizon: ArrayLike | None, periods: ArrayLike | None) -> Array:
+        """The length of a simulation in periods."""
+        if horizon is not None and periods is not None:
+            raise ModelError("horizon and periods are both given. Keep one of the two.")
+        place, given = ("periods", periods) if horizon is None else ("horizon", horizon)
+        spans = check.floats(1 if given is None else given, place)
+        if not spans.size:
+            raise ModelError(f"{place}: the array is empty. Give one number or more.")
+        for extreme in (spans.min(), spans.max()):
+            check.positive(float(extreme), place)
+        return spans if horizon is None else np.asarray(spans / self.period)
+
     def _repair(self, stream: Stream) -> tuple[Law, ...]:
         """The times that add up to the repair of one event."""
         if self.attempt is None or stream.kind == "damage":
@@ -143,9 +217,7 @@ class Incidents(Model):
         return stream.repair, self.attempt
 
     def _chosen(self, kind: str, subsystem: Subsystems) -> list[Stream]:
-        kinds = [*KINDS.values(), "any"]
-        if not isinstance(kind, str) or (kind := KINDS.get(kind, kind)) not in kinds:
-            raise check.unknown("kind", kind, kinds, "kind")
+        kind = checked_kind(kind)
         known = names = list(dict.fromkeys(stream.subsystem for stream in self._streams))
         if subsystem is not None:
             names = (

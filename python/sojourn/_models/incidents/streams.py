@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -41,6 +42,15 @@ class Stream(NamedTuple):
             share = -np.expm1(-self.shape * np.log1p(periods / age)) if age else 1.0
             return self.per_period * (age + periods) ** self.shape * share
 
+    def periods_until(self, expected: float, age: float) -> float:
+        """The inverse of `expected`."""
+        new = expected / self.per_period
+        if self.shape is None or self.shape == 1:
+            return new
+        if (behind := age**self.shape) < new:
+            return (behind + new) ** (1 / self.shape) - age
+        return age * math.expm1(math.log1p(new / behind) / self.shape)
+
     def arguments(self) -> dict[str, Any]:
         given = {"per_period": self.per_period, "repair": self.repair, "shape": self.shape}
         return {key: value for key, value in given.items() if value is not None}
@@ -52,6 +62,14 @@ class Stream(NamedTuple):
             repair=self.repair._visit(f"{path}.repair", visit),
             shape=None if self.shape is None else visit(f"{path}.shape", self.shape),
         )
+
+
+def checked_kind(kind: object) -> str:
+    """One of "damage", "failure" and "any". The plural is taken too."""
+    kinds = [*KINDS.values(), "any"]
+    if not isinstance(kind, str) or KINDS.get(kind, kind) not in kinds:
+        raise check.unknown("kind", kind, kinds, "kind")
+    return KINDS.get(kind, kind)
 
 
 def checked_streams(subsystems: object) -> tuple[Stream, ...]:

@@ -18,6 +18,7 @@ from .circuit import require_defined, to_circuit
 from .component import Component
 from .dependence.common_cause import CommonCause, Shocks, checked_causes, shocks_of
 from .dependence.crews import checked_crews, queue_for
+from .dependence.spares import Spares, checked_spares, stocks_in_use
 from .dependence.standby import Standby, standbys_in, visited
 from .parts import Part
 
@@ -44,6 +45,7 @@ class Description(Repairable):
     descriptions: Mapping[str, str]
     crews: int | None
     common_causes: tuple[CommonCause, ...]
+    spares: tuple[Spares, ...]
     _shocks: Shocks
 
     def __init__(
@@ -56,6 +58,7 @@ class Description(Repairable):
         descriptions: Mapping[str, str] | None = None,
         crews: int | None = None,
         common_causes: Iterable[CommonCause] = (),
+        spares: Iterable[Spares] = (),
         preparation: Any = None,
         name: str = "",
         time_unit: str = "h",
@@ -76,7 +79,8 @@ class Description(Repairable):
         self._check_names()
         self._check_structures()
         self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
-        shared = self.preparation or self.common_causes or self._has_standby
+        self.__dict__.update(spares=checked_spares(spares, self.components))
+        shared = self.preparation or self.common_causes or self.spares or self._has_standby
         if shared or any(map(_may_share_parameters, self.components.values())):
             self.parameters  # noqa: B018  (raises if one name has two values)
 
@@ -152,9 +156,13 @@ class Description(Repairable):
         """The components that share the crews, in order. Empty if none ever has to wait."""
         return queue_for(self.crews, self.components)
 
+    @cached_property
+    def _stocks(self) -> list[Spares]:
+        return stocks_in_use(self.spares, self.components)
+
     @property
     def _is_dependent(self) -> bool:
-        return bool(self._queue or self._standbys or self._shocks.events)
+        return bool(self._queue or self._standbys or self._shocks.events or self._stocks)
 
     def _known(self, names: Iterable[str], place: str) -> list[str]:
         """Names of components. A lone string is one name."""
@@ -202,6 +210,7 @@ class Description(Repairable):
             "descriptions": dict(self.descriptions),
             "crews": self.crews,
             "common_causes": self.common_causes,
+            "spares": self.spares,
             "preparation": self.preparation,
             "name": self.name,
             "time_unit": self.time_unit,
@@ -230,7 +239,8 @@ class Description(Repairable):
             for i, cause in enumerate(self.common_causes)
         ]
         changed = {self._words.components: parts, "preparation": preparation}
-        return changed | {"common_causes": causes} | self._visit_standbys(visit)
+        spares = [stock._visit(f"spares[{i}]", visit) for i, stock in enumerate(self.spares)]
+        return changed | {"common_causes": causes, "spares": spares} | self._visit_standbys(visit)
 
     def _visit_standbys(self, visit: Visit) -> dict[str, Any]:
         if not self._has_standby:

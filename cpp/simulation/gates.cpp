@@ -1,0 +1,121 @@
+#include "simulation/gates.hpp"
+
+#include <numeric>
+
+namespace sojourn::simulation {
+
+Gates::Gates(const Circuit& circuit)
+    : circuit_(circuit),
+      nodes_(circuit.size + circuit.kinds.size()),
+      networks_(circuit.graphs.begin(), circuit.graphs.end()) {
+    link_readers();
+    for (Index gate = 0; gate < circuit.kinds.size(); ++gate) {
+        Node& node = nodes_[circuit.size + gate];
+        const GateKind kind = circuit.kinds[gate];
+        const Index first = circuit.starts[gate], count = circuit.starts[gate + 1] - first;
+        node.surplus =
+            -static_cast<std::int32_t>(kind == GateKind::at_least ? circuit.needs[gate] : count);
+        for (Index i = 0; i < count; ++i) {
+            const bool works = up(circuit.inputs[first + i]);
+            node.surplus += works;
+            if (kind == GateKind::network) networks_[circuit.needs[gate]].set(i, works);
+        }
+        node.up = value(gate);
+    }
+    nodes_.back().watched = true;
+    at_start_ = nodes_;
+    for (Network& network : networks_) network.keep();
+}
+
+void Gates::link_readers() {
+    first_reader_.resize(nodes_.size() + 1);
+    for (const Index input : circuit_.inputs) ++first_reader_[input + 1];
+    std::partial_sum(first_reader_.begin(), first_reader_.end(), first_reader_.begin());
+    readers_.resize(circuit_.inputs.size());
+    std::vector<Index> next = first_reader_;
+    for (Index gate = 0; gate < circuit_.kinds.size(); ++gate) {
+        for (Index i = circuit_.starts[gate]; i < circuit_.starts[gate + 1]; ++i) {
+            const Index input = circuit_.inputs[i];
+            readers_[next[input]++] = {gate, i - circuit_.starts[gate]};
+            const bool alone = first_reader_[input + 1] - first_reader_[input] == 1;
+            if (alone && circuit_.kinds[gate] == GateKind::at_least)
+                nodes_[input].parent = circuit_.size + gate;
+        }
+    }
+}
+
+void Gates::reset() {
+    nodes_ = at_start_;
+    path_.clear();
+    for (Network& network : networks_) network.reset();
+}
+
+bool Gates::value(Index gate) const {
+    const std::int32_t surplus = nodes_[circuit_.size + gate].surplus;
+    switch (circuit_.kinds[gate]) {
+        case GateKind::at_least:
+            return surplus >= 0;
+        case GateKind::negation:
+            return surplus < 0;
+        case GateKind::parity:
+            return surplus % 2 == 0;
+        default:
+            return networks_[circuit_.needs[gate]].joined();
+    }
+}
+
+/// Passes the change of a node on to all that read it. A gate may turn and turn back on the way.
+bool Gates::spread(Index node) {
+    if (first_reader_[node] == first_reader_[node + 1]) return false;
+    bool noticed = false;
+    pending_.push_back({node, up(node)});
+    while (!pending_.empty()) {
+        const Change change = pending_.back();
+        pending_.pop_back();
+        for (Index r = first_reader_[change.node]; r < first_reader_[change.node + 1]; ++r) {
+            const auto [gate, input] = readers_[r];
+            Node& reader = nodes_[circuit_.size + gate];
+            reader.surplus += change.up ? 1 : -1;
+            if (circuit_.kinds[gate] == GateKind::network)
+                networks_[circuit_.needs[gate]].set(input, up(change.node));
+            if (value(gate) == reader.up) continue;
+            reader.up = !reader.up;
+            reader.changed = clock_;
+            reader.turned_by = change.node;
+            noticed |= reader.watched;
+            pending_.push_back({circuit_.size + gate, reader.up});
+        }
+    }
+    return noticed;
+}
+
+Index Gates::blamed_input(Index gate) const {
+    const Node& node = nodes_[circuit_.size + gate];
+    const GateKind kind = circuit_.kinds[gate];
+    const bool any = kind == GateKind::negation || kind == GateKind::parity;
+    const auto agrees = [&](Index input) { return any || up(input) == node.up; };
+    if (node.turned_by != none && agrees(node.turned_by)) return node.turned_by;
+    Index latest = none;
+    for (Index i = circuit_.starts[gate]; i < circuit_.starts[gate + 1]; ++i) {
+        const Index input = circuit_.inputs[i];
+        if (agrees(input) && (latest == none || nodes_[input].changed > nodes_[latest].changed))
+            latest = input;
+    }
+    return latest;
+}
+
+Index Gates::culprit() {
+    for (const Index node : path_) nodes_[node].watched = false;
+    path_.clear();
+    if (system_up()) return none;
+    auto node = static_cast<Index>(nodes_.size() - 1);
+    while (node >= circuit_.size) {
+        node = nodes_[node].turned_by = blamed_input(node - circuit_.size);
+        if (node == none) break;
+        nodes_[node].watched = true;
+        path_.push_back(node);
+    }
+    return node;
+}
+
+}  // namespace sojourn::simulation

@@ -1,0 +1,61 @@
+"""What the units of a run share: the clocks, the streams, the gates and the results."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+
+from ... import simulation_types as flat
+from ...simulation_types import NONE
+from .gates import Gates
+from .streams import Streams, time_of
+
+
+class World:
+    """Each unit has a clock, and after them each shock and each stock."""
+
+    def __init__(self, plan: flat.Plan, horizon: float, streams: Streams) -> None:
+        self.plan, self.horizon, self.now = plan, horizon, 0.0
+        self.gates, self.row = Gates(plan.circuit), [0.0] * plan.columns
+        self.log: list[tuple[float, int, int, float]] = []
+        owners: list[flat.Unit | flat.Shock | flat.Stock] = [*plan.units, *plan.shocks, *plan.stocks]
+        self._sources = [owner.source for owner in owners]
+        self.due = [(math.inf, False)] * len(self._sources)
+        self._agenda: list[tuple[float, bool, int]] = []
+        self._streams = streams
+        self._open: dict[tuple[int, int], Iterator[float]] = {}
+
+    def uniform(self, clock: int, lane: int) -> float:
+        if (clock, lane) not in self._open:
+            self._open[clock, lane] = self._streams.uniform(self._sources[clock], lane)
+        return next(self._open[clock, lane])
+
+    def draw(self, clock: int, lane: int, law: int) -> float:
+        return math.inf if law == NONE else time_of(self.plan.laws[law], self.uniform(clock, lane))
+
+    def schedule(self, clock: int, time: float, up: bool) -> None:
+        """At one time, a clock that ends a down period rings before one that ends an up period."""
+        self.due[clock] = time, up
+        if time <= self.horizon * flat.SAME_TIME and time < math.inf:
+            heapq.heappush(self._agenda, (time, up, clock))
+
+    def next_clock(self) -> int | None:
+        while self._agenda:
+            time, up, clock = heapq.heappop(self._agenda)
+            if self.due[clock] == (time, up):
+                self.now, self.due[clock] = time, (math.inf, up)
+                return clock
+        return None
+
+    def record(self, unit: int, state: int, repair_time: float = math.nan) -> None:
+        self.log.append((min(self.now, self.horizon), unit, state, repair_time))
+
+    def count_failure(self) -> None:
+        self.row[flat.FAILURES] += 1
+        self.row[flat.FIRST_FAILURE] = min(self.row[flat.FIRST_FAILURE], self.now)
+
+    def in_turn(self, units: Sequence[int]) -> list[int]:
+        """An order that differs from run to run, so that units share the blame."""
+        first = self._streams.run % max(len(units), 1)
+        return [*units[first:], *units[:first]]
