@@ -15,7 +15,7 @@ from ...law_types import Parts
 from .clock import Clock
 from .series import EPSILON, GAUSS, GAUSS_WEIGHTS, LOBATTO, TERMS, fitting, tail
 
-_OCTAVES: Array = 2.0 ** np.arange(-1000, 1001)
+_OCTAVES = np.ldexp(1.0, np.arange(-1000, 1001)).astype(float)
 _FARTHEST = 2.0**260
 """In typical stays. A tail that reaches this far is taken for a power law."""
 _MOST_PIECES = 20_000

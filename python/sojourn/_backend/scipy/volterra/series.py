@@ -21,12 +21,12 @@ RADAU = np.append(np.sort(legendre.legroots([0] * (TERMS - 1) + [-1, 1]))[:-1], 
 
 def fitting(points: Array) -> Array:
     """`values @ fitting(points)` is the series through values at the points."""
-    return np.linalg.inv(chebyshev.chebvander(points, len(points) - 1)).T
+    return np.linalg.inv(chebyshev.chebvander(points, len(points) - 1)).T.astype(float)
 
 
 def evaluate(series: Array, y: Array) -> Array:
     """Series along the last axis, whose other axes broadcast with `y`."""
-    return chebyshev.chebval(y, np.moveaxis(series, -1, 0), tensor=False)
+    return np.asarray(chebyshev.chebval(y, np.moveaxis(series, -1, 0), tensor=False), float)
 
 
 def tail(series: Array) -> Array:
