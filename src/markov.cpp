@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 #include <tuple>
 
 #include "bridge.hpp"
 #include "markov/solve.hpp"
+#include "markov/stored.hpp"
 #include "shared/errors.hpp"
 
 namespace sojourn::bridge {
@@ -39,6 +41,8 @@ Chain checked(const ChainArrays& arrays) {
     return chain;
 }
 
+const Generator& checked(const Generator& generator) { return generator; }
+
 Values checked_times(const Array<double>& times, bool finite) {
     require(std::ranges::all_of(view(times),
                                 [&](double t) { return t >= 0 && !(finite && std::isinf(t)); }),
@@ -68,19 +72,21 @@ py::tuple to_tuple(Answer&& answer, std::size_t width) {
                           answer.method);
 }
 
-py::tuple transient_of_chain(const ChainArrays& arrays, const Array<double>& initial,
-                             const Array<double>& times, const Weights& weights, bool total,
-                             double tol, int workers, py::handle progress) {
-    const Chain chain = checked(arrays);
+template <class Given>
+py::tuple transient_of(const Given& given, const Array<double>& initial, const Array<double>& times,
+                       const Weights& weights, bool total, double tol, int workers,
+                       py::handle progress) {
+    const auto& chain = checked(given);
     const Question question = question_of(chain.size(), initial, weights, tol, workers);
-    const Values at = checked_times(times, true);
+    const Values at = checked_times(times, total);
     const auto solve = [&](Context& c) { return transient(chain, question, at, total, c); };
     return to_tuple(released(progress, solve), question.width());
 }
 
-py::tuple limit_of_chain(const ChainArrays& arrays, const Array<double>& initial,
-                         const Weights& weights, double tol, int workers, py::handle progress) {
-    const Chain chain = checked(arrays);
+template <class Given>
+py::tuple limit_of(const Given& given, const Array<double>& initial, const Weights& weights,
+                   double tol, int workers, py::handle progress) {
+    const auto& chain = checked(given);
     const Question question = question_of(chain.size(), initial, weights, tol, workers);
     Limit found = released(progress, [&](Context& c) { return limit(chain, question, c); });
     return py::make_tuple(to_array(std::move(found.shares)), to_array(std::move(found.sojourn)),
@@ -108,12 +114,26 @@ py::tuple arrays_of_generator(const Generator& generator) {
                           to_array(std::move(rows.rates)));
 }
 
+struct HeldArrays {
+    ChainArrays arrays;
+    Context context = python_context();
+};
+
+/// A stored chain behind the interface of one that is not, to hold either solver against the other.
+struct HeldGenerator : HeldArrays, StoredGenerator {
+    explicit HeldGenerator(ChainArrays given)
+        : HeldArrays{std::move(given)}, StoredGenerator(checked(arrays), context) {}
+};
+
 }  // namespace
 
 void bind_markov(py::module_ module) {
     py::class_<Generator>(module, "Generator").def_property_readonly("size", &Generator::size);
-    module.def("transient", transient_of_chain);
-    module.def("limit", limit_of_chain);
+    module.def("transient", transient_of<ChainArrays>).def("transient", transient_of<Generator>);
+    module.def("limit", limit_of<ChainArrays>).def("limit", limit_of<Generator>);
+    module.def("as_generator", [](ChainArrays arrays) -> std::unique_ptr<Generator> {
+        return std::make_unique<HeldGenerator>(std::move(arrays));
+    });
     module.def("transition_matrices", matrices_of_chain);
     module.def("values_until_absorbed", values_of_chain);
     module.def("stored", arrays_of_generator);

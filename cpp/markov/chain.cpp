@@ -1,11 +1,11 @@
 #include "markov/chain.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 namespace sojourn::markov {
-namespace {
 
-/// Tarjan's strongly connected components, without recursion. Returns each state's component.
+// Tarjan's method, without recursion.
 std::vector<State> components(Chain chain) {
     struct Frame {
         State state, order;
@@ -40,7 +40,20 @@ std::vector<State> components(Chain chain) {
     return component;
 }
 
-}  // namespace
+Rows transposed(Chain chain) {
+    Rows into{std::vector<std::int64_t>(chain.size() + 2), std::vector<State>(chain.rates.size()),
+              Vector(chain.rates.size())};
+    for (const State target : chain.targets) ++into.starts[target + 2];
+    std::partial_sum(into.starts.begin(), into.starts.end(), into.starts.begin());
+    for (std::size_t i = 0; i < chain.size(); ++i)
+        chain.each_move(i, [&](State target, double rate) {
+            const auto slot = into.starts[target + 1]++;
+            into.targets[slot] = static_cast<State>(i);
+            into.rates[slot] = rate;
+        });
+    into.starts.pop_back();
+    return into;
+}
 
 Part part_of(Chain chain, std::span<const State> members, std::span<State> places) {
     Part part{{}, Vector(members.size())};
@@ -65,9 +78,8 @@ Part part_of(Chain chain, std::span<const State> members, std::span<State> place
     return part;
 }
 
-std::vector<State> closed_classes(Chain chain) {
+std::vector<State> closed_classes(Chain chain, std::vector<State> classes) {
     constexpr State left = -1, unnumbered = -2;
-    auto classes = components(chain);
     std::vector<State> numbers(chain.size(), unnumbered);
     for (std::size_t i = 0; i < chain.size(); ++i)
         chain.each_move(i, [&](State target, double) {
@@ -91,7 +103,15 @@ std::vector<State> reachable(Chain chain, Values initial) {
         found.push_back(state);
     };
     for (std::size_t i = 0; i < chain.size(); ++i) reach(static_cast<State>(i), initial[i]);
-    for (std::size_t k = 0; k < found.size(); ++k) chain.each_move(found[k], reach);
+    // A pass in the order of the states finds most of them, and reads memory in order.
+    std::vector<char> followed(chain.size());
+    for (std::size_t i = 0; i < chain.size(); ++i)
+        if ((followed[i] = seen[i])) chain.each_move(i, reach);
+    for (std::size_t k = 0; k < found.size(); ++k)
+        if (!followed[found[k]]) chain.each_move(found[k], reach);
+    found.clear();
+    for (std::size_t i = 0; i < chain.size(); ++i)
+        if (seen[i]) found.push_back(static_cast<State>(i));
     return found;
 }
 

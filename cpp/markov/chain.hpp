@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -11,6 +12,13 @@ using Vector = std::vector<double>;
 using Values = std::span<const double>;
 using State = std::int32_t;
 
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double infinity = std::numeric_limits<double>::infinity();
+/// A probability below this is taken as zero, which keeps subnormal numbers out of the loops.
+constexpr double vanishing = 1e-290;
+/// The remedy for a chain that does not fit in memory.
+constexpr const char* fewer_states = "Use fewer states.";
+
 /// A view of positive off-diagonal rates in compressed rows. A row may repeat a target.
 struct Chain {
     std::span<const std::int64_t> starts;
@@ -18,6 +26,9 @@ struct Chain {
     Values rates;
 
     std::size_t size() const { return starts.size() - 1; }
+
+    /// What one pass over the chain costs, in states and moves.
+    double bulk() const { return static_cast<double>(size() + rates.size()); }
 
     /// Calls `visit(target, rate)` for each move out of a state.
     template <class Visit>
@@ -59,10 +70,16 @@ struct Part {
 /// The part on `members`. `places` is scratch space with -1 for every state, and is left so.
 Part part_of(Chain chain, std::span<const State> members, std::span<State> places);
 
-/// For each state the number of its closed class, counted from 0, or -1 if it is transient.
-std::vector<State> closed_classes(Chain chain);
+/// The same moves listed by their targets: row j holds each source i with the rate q_ij.
+Rows transposed(Chain chain);
 
-/// The states that can be reached from where `initial` is not zero, nearest first.
+/// Each state's strongly connected component. No move leads to a higher number.
+std::vector<State> components(Chain chain);
+
+/// For each state the number of its closed class, counted from 0, or -1 if it is transient.
+std::vector<State> closed_classes(Chain chain, std::vector<State> components);
+
+/// The states that can be reached from where `initial` is not zero, in their own order.
 std::vector<State> reachable(Chain chain, Values initial);
 
 }  // namespace sojourn::markov

@@ -1,6 +1,7 @@
 #include "markov/dense.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <cstring>
 
 #include "shared/simd.hpp"
@@ -71,6 +72,26 @@ void add_product(Window<const double> a, Window<const double> b, Window<double> 
                       std::min(panel_depth, depth - k), columns);
             if (rows * columns > panel_rows * panel_depth) context.poll();
         }
+}
+
+Matrix solved(Matrix a, Matrix b) {
+    const std::size_t n = a.rows();
+    for (std::size_t k = 0; k < n; ++k) {
+        std::size_t pivot = k;
+        for (std::size_t i = k + 1; i < n; ++i)
+            if (std::abs(a[i][k]) > std::abs(a[pivot][k])) pivot = i;
+        const double inverse = 1 / a[pivot][k];
+        for (Matrix* m : {&a, &b}) {
+            if (pivot != k) std::swap_ranges((*m)[k], (*m)[k] + m->stride(), (*m)[pivot]);
+            scale({(*m)[k], m->stride()}, inverse);
+        }
+        for (std::size_t i = 0; i < n; ++i) {
+            if (i == k) continue;
+            add_scaled(-a[i][k], b[k], b[i], b.stride());
+            add_scaled(-a[i][k], a[k], a[i], a.stride());
+        }
+    }
+    return b;
 }
 
 }  // namespace sojourn::markov

@@ -81,4 +81,13 @@ inline double sum_of(const double* x, std::size_t count) {
     return sum;
 }
 
+inline double sum_of(Values x) { return sum_of(x.data(), x.size()); }
+
+inline void scale(std::span<double> x, double factor) {
+    for (double& entry : x) entry *= factor;
+}
+
+/// The X of A X = B, by elimination with row exchanges.
+Matrix solved(Matrix a, Matrix b);
+
 }  // namespace sojourn::markov

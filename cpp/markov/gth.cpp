@@ -1,6 +1,7 @@
 #include "markov/gth.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "shared/simd.hpp"
 
@@ -11,14 +12,12 @@ constexpr std::size_t panel = 32;
 
 /// Eliminates the states from `first` to `last`: wholly from their own rows, and from the later
 /// rows within these columns only.
-SOJOURN_VECTORISED void eliminate(Matrix& m, Vector& pivots, std::size_t first,
-                                  std::size_t last) noexcept {
+SOJOURN_VECTORISED void eliminate(Matrix& m, std::size_t first, std::size_t last) noexcept {
     const std::size_t n = m.rows();
     for (std::size_t k = first; k < last; ++k) {
         double* onward = m[k] + k + 1;
-        pivots[k] = sum_of(onward, n - k);
-        if (pivots[k] > 0)
-            for (std::size_t j = 0; j < n - k; ++j) onward[j] /= pivots[k];
+        const double pivot = m[k][k] = sum_of(onward, n - k);
+        for (std::size_t j = 0; j < n - k; ++j) onward[j] /= pivot;
         for (std::size_t i = k + 1; i < last; ++i)
             if (m[i][k] != 0) add_scaled(m[i][k], onward, m[i] + k + 1, n - k);
     }
@@ -27,58 +26,65 @@ SOJOURN_VECTORISED void eliminate(Matrix& m, Vector& pivots, std::size_t first,
             if (m[i][k] != 0) add_scaled(m[i][k], m[k] + k + 1, m[i] + k + 1, last - k - 1);
 }
 
-/// A quotient that is zero for a zero numerator, even where the pivot has underflowed.
-double over(double amount, double pivot) { return amount == 0 ? 0 : amount / pivot; }
+Matrix corner(const Matrix& m, std::size_t first_row, std::size_t rows, std::size_t first_column,
+              std::size_t columns) {
+    Matrix copy(rows, columns);
+    for (std::size_t i = 0; i < rows; ++i)
+        std::copy_n(m[first_row + i] + first_column, columns, copy[i]);
+    return copy;
+}
 
 }  // namespace
 
-Gth::Gth(const Part& part, Context& context)
-    : factors_(part.size(), part.size() + 1), pivots_(part.size()) {
-    const std::size_t n = part.size(), stride = factors_.stride();
-    for (std::size_t i = 0; i < n; ++i) {
-        part.rows.view().each_move(i, [&](State j, double rate) { factors_[i][j] += rate; });
-        factors_[i][n] = part.leaks[i];
-    }
-    for (std::size_t first = 0; first < n; first += panel) {
-        const std::size_t last = std::min(n, first + panel);
-        eliminate(factors_, pivots_, first, last);
+Gth::Gth(Matrix& rates, std::size_t count, Context& context) {
+    const std::size_t n = rates.rows(), stride = rates.stride(), later = n - count;
+    for (std::size_t first = 0; first < count; first += panel) {
+        const std::size_t last = std::min(count, first + panel);
+        eliminate(rates, first, last);
         if (last < n)
-            add_product({factors_[last] + first, stride}, {factors_[first] + last, stride},
-                        {factors_[last] + last, stride}, n - last, panel, stride - last, context);
+            add_product({rates[last] + first, stride}, {rates[first] + last, stride},
+                        {rates[last] + last, stride}, n - last, last - first,
+                        (n - last + Matrix::lanes) / Matrix::lanes * Matrix::lanes, context);
+    }
+    if (later == 0) {
+        rows_ = std::exchange(rates, {});
+    } else {
+        rows_ = corner(rates, 0, count, 0, n);
+        later_rows_ = corner(rates, count, later, 0, count);
+        rates = corner(rates, count, later, count, later + 1);
     }
 }
 
-void Gth::solve_left(std::span<double> b) const {
-    const std::size_t n = pivots_.size();
-    for (std::size_t k = 0; k < n; ++k)
-        add_scaled(b[k], factors_[k] + k + 1, b.data() + k + 1, n - k - 1);
-    for (std::size_t k = n; k-- > 0;) {
-        b[k] = over(b[k], pivots_[k]);
-        add_scaled(b[k], factors_[k], b.data(), k);
+Values Gth::lower(std::size_t state) const {
+    const std::size_t count = rows_.rows();
+    return state < count ? Values(rows_[state], state) : Values(later_rows_[state - count], count);
+}
+
+void Gth::pass_on(std::span<double> b) const {
+    for (std::size_t k = 0; k < rows_.rows(); ++k)
+        add_scaled(b[k], rows_[k] + k + 1, b.data() + k + 1, b.size() - k - 1);
+}
+
+void Gth::come_back(std::span<double> b) const {
+    for (std::size_t k = b.size(); k-- > 0;) {
+        if (k < rows_.rows()) b[k] /= rows_[k][k];
+        add_scaled(b[k], lower(k).data(), b.data(), lower(k).size());
     }
 }
 
-void Gth::solve_right(std::span<double> w) const {
-    const std::size_t n = pivots_.size();
-    for (std::size_t k = 0; k < n; ++k)
-        w[k] = over(w[k] + dot(factors_[k], w.data(), k), pivots_[k]);
-    for (std::size_t k = n; k-- > 0;) w[k] += dot(factors_[k] + k + 1, w.data() + k + 1, n - k - 1);
+void Gth::earn(std::span<double> w) const {
+    for (std::size_t k = 0; k < w.size(); ++k) {
+        const Values rates = lower(k);
+        for (std::size_t j = 0; j < rates.size(); ++j)
+            if (rates[j] != 0) w[k] += rates[j] * w[j];
+        if (k < rows_.rows()) w[k] /= rows_[k][k];
+    }
 }
 
-void Gth::stationary(std::span<double> out) const {
-    const std::size_t n = pivots_.size();
-    std::ranges::fill(out, 0.0);
-    for (std::size_t k = n; k-- > 0;) {
-        // The likeliest state so far is held at one, so that nothing overflows.
-        if (out[k] >= pivots_[k]) {
-            const double scale = over(pivots_[k], out[k]);
-            for (double& share : out) share *= scale;
-            out[k] = 1;
-        } else {
-            out[k] /= pivots_[k];
-        }
-        add_scaled(out[k], factors_[k], out.data(), k);
-    }
+void Gth::earn_onward(std::span<double> w) const {
+    for (std::size_t k = rows_.rows(); k-- > 0;)
+        for (std::size_t j = k + 1; j < w.size(); ++j)
+            if (rows_[k][j] != 0) w[k] += rows_[k][j] * w[j];
 }
 
 }  // namespace sojourn::markov

@@ -1,5 +1,6 @@
 #include "shared/context.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace sojourn {
@@ -16,10 +17,15 @@ Context::Context(Tick tick, Reserve reserve)
       last_tick_(std::chrono::steady_clock::now()) {}
 
 void Context::poll(double done) {
+    done_ = std::max(done_, done);
     const auto now = std::chrono::steady_clock::now();
     if (now - last_tick_ < tick_interval) return;
     last_tick_ = now;
-    tick_(done);
+    tick_(done_);
+}
+
+Context Context::quiet() {
+    return {[this](double) { tick_(done_); }, reserve_};
 }
 
 void Context::reserve(double bytes, std::string_view what, std::string_view remedy) const {

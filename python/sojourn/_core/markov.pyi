@@ -9,7 +9,7 @@ class Generator:
     def size(self) -> int: ...
 
 def transient(
-    chain: Chain,
+    chain: Chain | Generator,
     initial: Array,
     times: Array,
     weights: Array | None,
@@ -20,7 +20,7 @@ def transient(
     /,
 ) -> tuple[Array, float, str]: ...
 def limit(
-    chain: Chain,
+    chain: Chain | Generator,
     initial: Array,
     weights: Array | None,
     tol: float,
@@ -31,3 +31,4 @@ def limit(
 def transition_matrices(chain: Chain, times: Array, /) -> Array: ...
 def values_until_absorbed(chain: Chain, earnings: Array, /) -> Array: ...
 def stored(generator: Generator, /) -> tuple[Indices, NDArray[np.int32], Array]: ...
+def as_generator(chain: Chain, /) -> Generator: ...

@@ -1,6 +1,7 @@
 """The Markov kernels of the native back end. `markov_types` says what they do.
 
 `transient` and `limit` also take a `_core.markov.Generator`, which is applied without being stored.
+Without `total`, `transient` takes infinite times too, and finds the limit from its last finite one.
 """
 
 from __future__ import annotations
@@ -11,10 +12,6 @@ from ..markov_types import Answer, Chain, Limit
 
 transition_matrices = core.transition_matrices
 values_until_absorbed = core.values_until_absorbed
-
-
-def _stored(chain: Chain | core.Generator) -> Chain:
-    return chain if isinstance(chain, Chain) else Chain(*core.stored(chain))
 
 
 def transient(
@@ -29,7 +26,7 @@ def transient(
     progress: Progress,
 ) -> Answer:
     return Answer(
-        *core.transient(_stored(chain), initial, times, weights, total, tol, workers, progress)
+        *core.transient(chain, initial, times, weights, total, tol, workers, progress)
     )
 
 
@@ -42,4 +39,4 @@ def limit(
     workers: int,
     progress: Progress,
 ) -> Limit:
-    return Limit(*core.limit(_stored(chain), initial, weights, tol, workers, progress))
+    return Limit(*core.limit(chain, initial, weights, tol, workers, progress))
