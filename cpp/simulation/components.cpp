@@ -25,9 +25,10 @@ void History::begin_repair(Index unit) {
     if (timer.crews != none && queues_[timer.crews].set(timer.rank, true)) compete_for_crew(unit);
 }
 
-/// There is one repair more than there are crews. The last in priority waits, with its work kept.
+/// No crew is free. The unit takes that of a later one, whose work is kept, or else it waits.
 void History::compete_for_crew(Index unit) {
-    const Index loser = queues_[timers_[unit].crews].first_unserved();
+    const Index unserved = queues_[timers_[unit].crews].first_unserved();
+    const Index loser = timers_[unserved].rank > timers_[unit].rank ? unserved : unit;
     if (loser != unit) statuses_[loser].left = agenda_.due(loser) - now_;
     schedule(loser, never, false);
 }

@@ -19,6 +19,7 @@ from .._errors import ModelError, SojournError
 _COMMANDS = {
     "run": "solve a model and show its main figures",
     "examples": "list the bundled models, or print one",
+    "simulate": "estimate the figures of any model from random histories, or write one",
 }
 
 _BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141

@@ -1,0 +1,107 @@
+"""Simulate a model and show its figures with their intervals, or write the events of a history."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from typing import Any
+
+import numpy as np
+
+from .._backend import backend_name
+from .._errors import ModelError
+from .._models.incidents import Incidents
+from .._models.system.system import System
+from . import simulation_summary as summary
+from .common import add_model_arguments, chosen_model, print_json, year
+from .event_files import FORMATS, write_events
+from .progress import progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    add = parser.add_argument
+    add("--horizon", type=float, metavar="T", help="the length of a run: a year, or one period")
+    add("--runs", type=float, metavar="N", help="10000 by default; with --precision, the most")
+    add("--precision", type=float, metavar="W", help="the half-width wanted of the first figure")
+    add("--seed", "--rng", type=int, metavar="S", help="drawn afresh and shown by default")
+    add("--workers", type=int, default=1, metavar="N", help="threads; -1 for one on each core")
+    add(
+        "--at",
+        nargs="+",
+        action="extend",
+        type=float,
+        default=[],
+        metavar="T",
+        help="also give the figures at these times",
+    )
+    add("--mode", metavar="NAME", help="one operating mode of a system")
+    add("--ships", type=int, metavar="N", help="the size of the fleet, for incidents")
+    add(
+        "--events",
+        nargs="?",
+        const="-",
+        metavar="FILE",
+        help="write one history, to standard output if no file is named",
+    )
+    add("--format", choices=FORMATS, help="of the events; by default as the file's suffix says")
+
+
+def execute(options: argparse.Namespace) -> None:
+    model = _model(options)
+    horizon = _horizon(model, options)
+    seed = int.from_bytes(os.urandom(4)) if options.seed is None else options.seed
+    if options.events is None and options.format is None:
+        _summarise(model, horizon, seed, options)
+        return
+    for key in ("runs", "precision", "ships", "at"):
+        if getattr(options, key) not in (None, []):
+            raise ModelError(f"--{key}: --events writes one history of one model. Leave one out.")
+    form = options.format or ("jsonl" if options.json else None)
+    write_events(model.events(horizon, rng=seed), horizon, options.events or "-", form)
+
+
+def _model(options: argparse.Namespace) -> Any:
+    model = chosen_model(options)
+    if not hasattr(model, "simulate"):
+        raise ModelError('simulate: a decision has no history of its own. Use "sojourn run".')
+    if options.ships is not None and not isinstance(model, Incidents):
+        raise ModelError("--ships: only incidents have a fleet. Leave it out.")
+    if options.mode is None:
+        return model
+    if not isinstance(model, System):
+        raise ModelError("--mode: only a system has modes. Leave it out.")
+    return model.mode(options.mode)
+
+
+def _horizon(model: Any, options: argparse.Namespace) -> float:
+    if options.horizon is not None:
+        return float(options.horizon)
+    if (usual := model.period if isinstance(model, Incidents) else year(model.time_unit)) is None:
+        raise ModelError(f'--horizon: it is missing. Give a time in "{model.time_unit}".')
+    return max([float(usual), *options.at])
+
+
+def _summarise(model: Any, horizon: float, seed: int, options: argparse.Namespace) -> None:
+    modes = getattr(model, "modes", {})
+    cases = {name: model.mode(name) for name in modes}
+    if not modes or model.structure is not None:
+        cases = {"": model, **cases}
+    found, times = {}, np.array(options.at, float)
+    how = {key: getattr(options, key) for key in ("runs", "precision", "workers")}
+    for name, case in cases.items():
+        with progress_bar(name or "simulating") as progress:
+            run = how | {"rng": seed, "progress": progress}
+            if isinstance(case, Incidents):
+                found[name] = summary.of_incidents(case, horizon, times, ships=options.ships, **run)
+            else:
+                found[name] = summary.of_model(case, horizon, times, **run)
+    if options.json:
+        whole = found.pop("", {})
+        print_json(model, {"horizon": horizon, "seed": seed, **whole, "modes": found})
+        return
+    print(f"{model.name or options.model or options.example} ({backend_name()} back end)")
+    for name, figures in found.items():
+        mode = f'Mode "{name}": ' if name else ""
+        print(f"\n{mode}{figures['runs']} runs of {horizon:g} {model.time_unit}, with seed {seed}")
+        print(*summary.paragraphs(figures, model.time_unit), sep="\n\n")
