@@ -30,7 +30,7 @@ Entries = tuple[Indices, Indices, Array]
 class Blocks(NamedTuple):
     """Term k moves from one block to another at its rate, and within by `inner[kinds[k]]`."""
 
-    count: int
+    blocks: int
     length: int
     terms: Entries
     kinds: Indices

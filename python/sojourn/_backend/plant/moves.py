@@ -25,7 +25,7 @@ class Moves(NamedTuple):
     rates: Array
 
     def where(self, chosen: NDArray[np.bool_] | Indices) -> Moves:
-        return Moves(*(column[chosen] for column in self))
+        return Moves(self.sources[chosen], self.steps[chosen], self.rates[chosen])
 
 
 def joined(parts: Iterable[Moves]) -> Moves:
@@ -89,8 +89,8 @@ def _moves_at(rates: Array, steps: Codes) -> Moves:
 
 def _failures(plant: Plant, digits: Digits) -> Iterator[Moves]:
     working = _working(plant, digits)
-    own = np.array([[unit.failure] for unit in plant.units])
-    rates = own * working
+    own: Array = np.array([[unit.failure] for unit in plant.units])
+    rates: Array = own * working
     for reserve in plant.reserves:
         members = list(reserve.units)
         running, waiting = _duties(reserve, working)

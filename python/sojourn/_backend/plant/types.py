@@ -69,14 +69,16 @@ class Plant:
 
     @cached_property
     def strides(self) -> Codes:
-        sizes = np.array([*self.radices[1:], 1], np.int64 if self.size < 2**62 else object)
+        sizes = np.array([*self.radices, 1][1:], np.int64 if self.size < 2**62 else object)
         return np.cumprod(sizes[::-1])[::-1]
 
+    def digits_of(self, codes: Codes) -> NDArray[np.int32]:
+        """A row for each unit, and a column for each code."""
+        radices = np.array(self.radices, np.int64)[:, None]
+        return (codes // self.strides[:, None] % radices).astype(np.int32)
+
     def all_digits(self) -> NDArray[np.int32]:
-        """A row for each unit, and a column for each state in the order of the codes."""
-        return (np.arange(self.size) // self.strides[:, None] % np.c_[self.radices]).astype(
-            np.int32
-        )
+        return self.digits_of(np.arange(self.size))
 
     def part(self, units: Sequence[int]) -> Plant:
         """The plant of only these units, which must not cut a reserve in two."""

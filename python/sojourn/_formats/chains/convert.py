@@ -42,7 +42,7 @@ def _merged(chain: Explicit) -> Explicit:
     if (keys[1:] > keys[:-1]).all():
         return chain
     _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    merged = chain.with_edges(first)._replace(rates=np.bincount(which, chain.rates))
+    merged = chain.with_edges(first)._replace(rates=np.bincount(which, chain.rates).astype(float))
     for before, after in zip(chain.rewards.values(), merged.rewards.values(), strict=True):
         if before.edges is not None and after.edges is not None:
             excess = np.bincount(which, chain.rates * (before.edges - after.edges[which]))

@@ -39,6 +39,9 @@ class Explicit(NamedTuple):
     rewards: dict[str, Earnings]
     notes: dict[str, Any]
 
+    def exit_rates(self) -> Array:
+        return np.bincount(self.sources, self.rates, self.size).astype(float, copy=False)
+
     def with_edges(self, chosen: Indices) -> Explicit:
         """The chain with only those edges, in that order."""
         rewards = {

@@ -49,10 +49,10 @@ def read(path: Path) -> Explicit:
     targets = lines.indices(moves, lines.column(moves, 0), header.size)
     rates = lines.column(moves, 1)
     lines.require(moves, rates >= 0, "the rate is negative.")
-    _check_exit_rates(lines, states, np.bincount(sources, rates, header.size))
     rewards = _rewards(lines, header, states, actions, sources)
     notes = notes_in(content, "//")
     chain = Explicit(header.size, sources, targets, rates, _labels(lines, states), rewards, notes)
+    _check_exit_rates(lines, states, chain.exit_rates())
     with trusting_notes():
         return _with_edge_rewards(_without_padding(chain))
 
@@ -213,7 +213,7 @@ def write(chain: Explicit, path: Path) -> None:
 
 
 def _lines(chain: Explicit) -> Iterator[str]:
-    exits = np.bincount(chain.sources, chain.rates, chain.size)
+    exits = chain.exit_rates()
     degrees = np.bincount(chain.sources, minlength=chain.size)
     leaving = [_per_exit(chain, reward.edges) for reward in chain.rewards.values()]
     uneven = {
@@ -245,7 +245,7 @@ def _per_exit(chain: Explicit, amounts: Array | None) -> Array:
     """What leaving each state earns on average, which is all that the format can hold."""
     if amounts is None:
         return np.zeros(chain.size)
-    first, exits = np.zeros(chain.size), np.bincount(chain.sources, chain.rates, chain.size)
+    first, exits = np.zeros(chain.size), chain.exit_rates()
     first[chain.sources] = amounts  # so that equal amounts are written without rounding
     excess = np.bincount(chain.sources, chain.rates * (amounts - first[chain.sources]), chain.size)
     return first + np.divide(excess, exits, out=np.zeros(chain.size), where=exits > 0)

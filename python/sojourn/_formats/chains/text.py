@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
             file.write(("\n".join(block) + "\n").encode())
 
 
-def rows(*columns: Array | Indices) -> Iterator[tuple[float, ...]]:
+def rows(*columns: Any) -> Iterator[tuple[Any, ...]]:
     """The columns side by side as Python numbers, made a block at a time."""
     for start in range(0, len(columns[0]), _LINES_PER_WRITE):
         yield from zip(

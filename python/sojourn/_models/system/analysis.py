@@ -14,6 +14,7 @@ from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike, Floats
+from ..dynamics import demand
 from .description import Description
 from .importance import KINDS, importance
 from .independent import Independent
@@ -68,9 +69,15 @@ class Analysis(Description):
             raise check.unknown("kind", kind, KINDS, "importance")
         if kind == "fussell_vesely":
             self._require_coherent('importance("fussell_vesely")')
-        times, solver = check.times(t), self._independent
-        runs = solver.parts.at(times.ravel(), check.tolerance(tol))
-        values = np.concatenate([importance(kind, solver, state) for state in runs])
+        times = check.times(t)
+        if self._is_dependent:
+            from .dependence import conditioning
+
+            values = conditioning.importance(self, kind, times.ravel(), demand(tol))
+        else:
+            solver = self._independent
+            runs = solver.parts.at(times.ravel(), check.tolerance(tol))
+            values = np.concatenate([importance(kind, solver, state) for state in runs])
         columns = values.T.reshape(values.shape[1], *times.shape)
         return dict(zip(self.components, columns if times.ndim else columns.tolist(), strict=True))
 
@@ -100,6 +107,10 @@ class Analysis(Description):
             "Choose fewer, or use given() or simulate().",
         )
         numbers = list(chosen.values())
+        if self._is_dependent:
+            from .dependence import conditioning
+
+            return Decomposition(*conditioning.decompose(self, numbers, times.ravel(), demand(tol)))
         ((up, down),) = self._parts(numbers).at(times.ravel(), check.tolerance(tol))
         columns = np.array(numbers, dtype=np.int64)
         return Decomposition(

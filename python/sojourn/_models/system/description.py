@@ -160,7 +160,7 @@ class Description(Repairable):
     def _stocks(self) -> list[Spares]:
         return stocks_in_use(self.spares, self.components)
 
-    @property
+    @cached_property
     def _is_dependent(self) -> bool:
         return bool(self._queue or self._standbys or self._shocks.events or self._stocks)
 

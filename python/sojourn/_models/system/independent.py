@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from typing import Protocol
 
 import numpy as np
 
@@ -17,24 +16,6 @@ from .parts import Chances, Parts
 from .quadrature import integrals, mean_life
 
 LONG_RUN = np.array([np.inf])
-
-
-class Solver(Protocol):
-    """What a system asks of whatever solves it. Times are one-dimensional, and may be infinite."""
-
-    def chances(self, times: Array, tol: float) -> Array:
-        """The availability and the unavailability, of shape (times, 2)."""
-
-    def frequencies(self, tol: float) -> tuple[float, float]:
-        """How often it fails in the long run, and how often it goes down, planned or not."""
-
-    def uptime(self, ends: Array, tol: float) -> Array:
-        """The expected time up until each of the rising, finite, positive `ends`."""
-
-    def lasting(self, start: float, durations: Array, tol: float) -> Array:
-        """The chance of being up at `start`, and of not failing for each duration after it."""
-
-    def mttf(self, tol: float) -> float: ...
 
 
 class Independent:

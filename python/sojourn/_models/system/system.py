@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
 from ... import _checks as check
+from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._types import Array, ArrayLike, Floats
+from ..dynamics import Demand, Run, demand
 from .analysis import Analysis
-from .independent import Solver
+
+if TYPE_CHECKING:
+    from .dependence.dependent import Dependent
+    from .dependence.first_failure import FirstFailure
 
 
 class System(Analysis):
@@ -20,6 +26,9 @@ class System(Analysis):
     structure is a name or a block: `series`, `parallel`, `at_least` or `network`. One name is one
     component wherever it appears. `blocks` gives names to blocks, `modes` gives a structure for
     each operating mode, and `descriptions` says in words what a name stands for.
+
+    Components are independent unless they share `crews`, are in a `standby` block or have
+    `common_causes`.
 
     Examples
     --------
@@ -32,44 +41,81 @@ class System(Analysis):
     """
 
     @cached_property
-    def _solver(self) -> Solver:
-        """The one place that chooses how the system is solved."""
-        return self._independent
+    def _dependent(self) -> Dependent:
+        from .dependence.dependent import Dependent
+        from .dependence.wiring import wiring_of
 
-    def availability(self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL) -> Floats:
+        return Dependent(wiring_of(self))
+
+    @cached_property
+    def _first_failure(self) -> FirstFailure | None:
+        """The solver for the time to failure, unless the components alone tell it."""
+        if not self._is_dependent and self._independent.ends_at_first_failure:
+            return None
+        from .dependence.first_failure import FirstFailure
+        from .dependence.wiring import wiring_of
+
+        return FirstFailure(wiring_of(self, flat=True))
+
+    def availability(
+        self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
+    ) -> Floats:
         """The chance of being up at `t`, or in the long run."""
-        times = check.times(t)
-        return check.shaped(self._up_and_down(times.ravel(), tol)[0], times.shape)
+        return self._chance(0, check.times(t), demand(tol, **run))
 
-    def unavailability(self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL) -> Floats:
+    def unavailability(
+        self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
+    ) -> Floats:
         """The chance of being down at `t`, or in the long run. A tiny one keeps its digits."""
-        times = check.times(t)
-        return check.shaped(self._up_and_down(times.ravel(), tol)[1], times.shape)
+        return self._chance(1, check.times(t), demand(tol, **run))
+
+    def _chance(self, side: int, times: Array, want: Demand) -> Floats:
+        answer = self._chances(times.ravel(), want)
+        return want.met(answer, lambda both: check.shaped(both[:, side], times.shape))
+
+    def _chances(self, times: Array, want: Demand) -> Answer:
+        if self._is_dependent:
+            return self._dependent.chances(times, want)
+        return _checked(self._independent.chances(times, want.tol))
 
     def _up_and_down(self, times: Array, tol: float) -> tuple[Array, Array]:
-        both = self._solver.chances(times, check.tolerance(tol))
-        return both[:, 0], both[:, 1]
+        want = demand(tol)
+        return want.met(self._chances(times, want), lambda both: (both[:, 0], both[:, 1]))
 
-    def failure_frequency(self, *, tol: float = DEFAULT_TOL) -> float:
+    def failure_frequency(self, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> float:
         """Failures of the system per unit of time, in the long run."""
-        return self._solver.frequencies(check.tolerance(tol))[0]
+        return self._frequency(0, demand(tol, **run))
 
     def _stop_frequency(self, tol: float) -> float:
-        return self._solver.frequencies(check.tolerance(tol))[1]
+        return self._frequency(1, demand(tol))
 
-    def mean_availability(self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL) -> Floats:
+    def _frequency(self, which: int, want: Demand) -> float:
+        if self._is_dependent:
+            return want.met(self._dependent.frequencies(want), lambda both: float(both[which]))
+        return self._independent.frequencies(want.tol)[which]
+
+    def mean_availability(
+        self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
+    ) -> Floats:
         """The expected share of [0, t] for which the system is up."""
-        times, tol = check.times(t), check.tolerance(tol)
+        times, want = check.times(t), demand(tol, **run)
         ends, places = np.unique(times, return_inverse=True)
         within = (ends > 0) & np.isfinite(ends)
-        means = np.empty(ends.shape)
+        means, answers = np.empty(ends.shape), []
         if within.any():
-            means[within] = self._solver.uptime(ends[within], tol) / ends[within]
+            answers.append(self._means(ends[within], want))
+            means[within] = answers[-1].values
         if not within.all():
-            means[~within] = self._solver.chances(ends[~within], tol)[:, 0]
-        return check.shaped(means.clip(0, 1)[places], times.shape)
+            answers.append(self._chances(ends[~within], want))
+            means[~within] = answers[-1].values[:, 0]
+        return _finished(means.clip(0, 1)[places], times.shape, answers, want)
 
-    def reliability(self, t: ArrayLike, *, tol: float = DEFAULT_TOL) -> Floats:
+    def _means(self, ends: Array, want: Demand) -> Answer:
+        if self._is_dependent:
+            return self._dependent.mean_availability(ends, want)
+        return _checked(self._independent.uptime(ends, want.tol) / ends)
+
+    def reliability(self, t: ArrayLike, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> Floats:
         """The chance of no failure until `t`, with repairs going on meanwhile.
 
         Examples
@@ -77,27 +123,47 @@ class System(Analysis):
         >>> round(sj.example("trawler").mode("nets_hydraulic").reliability(120), 4)
         0.5808
         """
-        times = check.times(t)
-        lasts = self._solver.lasting(0.0, times.ravel(), check.tolerance(tol))
-        return check.shaped(lasts, times.shape)
+        times, want = check.times(t), demand(tol, **run)
+        answer = self._lasting(0.0, times.ravel(), want)
+        return _finished(answer.values, times.shape, [answer], want)
 
     def mission_reliability(
-        self, duration: ArrayLike, *, start: ArrayLike, tol: float = DEFAULT_TOL
+        self, duration: ArrayLike, *, start: ArrayLike, tol: float = DEFAULT_TOL, **run: Unpack[Run]
     ) -> Floats:
         """The chance of being up throughout [start, start + duration]. The arrays broadcast."""
         durations, starts = check.times(duration, "duration"), check.times(start, "start")
         shape = check.broadcast(duration=durations, start=starts)
         durations, starts = (np.broadcast_to(a, shape).ravel() for a in (durations, starts))
-        lasts, tol = np.empty(starts.shape), check.tolerance(tol)
+        lasts, want, answers = np.empty(starts.shape), demand(tol, **run), []
         for moment in np.unique(starts).tolist():
             which = starts == moment
-            lasts[which] = self._solver.lasting(moment, durations[which], tol)
-        return check.shaped(lasts, shape)
+            answers.append(self._lasting(moment, durations[which], want))
+            lasts[which] = answers[-1].values
+        return _finished(lasts, shape, answers, want)
 
-    def mttf(self, *, tol: float = DEFAULT_TOL) -> float:
+    def _lasting(self, start: float, durations: Array, want: Demand) -> Answer:
+        if self._first_failure:
+            return self._first_failure.lasting(start, durations, want)
+        return _checked(self._independent.lasting(start, durations, want.tol))
+
+    def mttf(self, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> float:
         """The mean time to the first failure: infinite if the system may never fail."""
-        return self._solver.mttf(check.tolerance(tol))
+        want = demand(tol, **run)
+        if self._first_failure:
+            return want.met(self._first_failure.mttf(want), float)
+        return self._independent.mttf(want.tol)
 
     @property
     def _never_repaired(self) -> bool:
-        return self._circuit.coherent and self._independent.parts.never_repaired
+        return self._circuit.coherent and self._parts([]).never_repaired
+
+
+def _checked(values: Array) -> Answer:
+    """Values from a solver that raises by itself where it misses its tolerance."""
+    return Answer(values, 0.0, "")
+
+
+def _finished(values: Array, shape: tuple[int, ...], answers: list[Answer], want: Demand) -> Floats:
+    """The values in that shape, if all the answers that they came from are accurate enough."""
+    worst = max(answers, key=lambda answer: answer.error, default=_checked(values))
+    return want.met(worst, lambda _: check.shaped(values, shape))

@@ -84,7 +84,7 @@ def _rate(name: str, parts: Mapping[str, object], place: str) -> float:
         raise check.unknown("component", name, parts, place)
     if isinstance(part := parts[name], Component):
         life = part.life
-        if life is None or (isinstance(life, Exponential) and not life.shift):
+        if life is None or (isinstance(life, Exponential) and not life._shift):
             return part._rates[0]
     raise ModelError(
         f'{place}: "{name}" is {part!r:.80}, which has no constant failure rate for beta to be a '
