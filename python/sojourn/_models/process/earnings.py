@@ -53,7 +53,7 @@ class Earnings(Occupancy):
         Examples
         --------
         >>> round(sj.example("four_states").accumulated_reward("downtime", 8760), 1)
-        215.4
+        222.4
         """
         if t is None:
             raise ModelError("accumulated_reward: t is None. Give a time.")

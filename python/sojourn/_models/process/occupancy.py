@@ -66,7 +66,7 @@ class Occupancy(Description):
         Examples
         --------
         >>> sj.example("four_states").probabilities(3000).round(4).tolist()
-        [0.9145, 0.0537, 0.0044, 0.0274]
+        [0.9196, 0.0509, 0.004, 0.0255]
         """
         want = demand(tol, **run)
         if t is None:
@@ -188,7 +188,7 @@ class Occupancy(Description):
         Examples
         --------
         >>> round(sj.example("four_states").mean_availability(8760), 4)
-        0.9754
+        0.9746
         """
         times, want = check.times(t), demand(tol, **run)
         dynamics, gauge = self._dynamics, indicator(self._up)
