@@ -38,8 +38,8 @@ def short_cycles():
 
 
 def triple_redundancy():
-    rates = {("3", "2"): 3e-5, ("2", "1"): 2e-5, ("1", "0"): 1e-5}
-    repairs = {(after, before): 1.0 for before, after in rates}
+    rates = {("3", "2"): 9e-6, ("2", "1"): 6e-6, ("1", "0"): 3e-6}
+    repairs = {(after, before): 0.5 for before, after in rates}
     return sj.MarkovChain(rates | repairs, up=["3", "2", "1"])
 
 
