@@ -21,7 +21,10 @@ def gamma_transform(up, down):
 
     def transform(s):
         x, y = 1 + up[1] * s, 1 + down[1] * s
-        lasts, mends = math.prod([x] * (up[0] - 1), start=x), math.prod([y] * (down[0] - 1), start=y)
+        lasts, mends = (
+            math.prod([x] * (up[0] - 1), start=x),
+            math.prod([y] * (down[0] - 1), start=y),
+        )
         return (lasts - 1) * mends / (s * (lasts * mends - 1))
 
     return transform

@@ -120,7 +120,9 @@ def test_beside_voles(case, name, best_time, report):
     up, down = (stats.gamma(shape, scale=scale) for shape, scale in GAMMAS[name])
     theirs, error = timed(lambda: peers.by_voles(up, down, t, **VOLES[name]), exact, best_time)
     assert error < 2e-8
-    report(f"voles / sojourn, {name}", theirs / ours, at_least=100, detail=detail(ours, theirs, error))
+    report(
+        f"voles / sojourn, {name}", theirs / ours, at_least=100, detail=detail(ours, theirs, error)
+    )
 
 
 @pytest.mark.parametrize("name", ["singular"])
@@ -176,11 +178,13 @@ def test_other_methods_miss_near_fixed_times(capsys, best_time):
 def peak_growth(name, horizon):
     """How far a solve raises the peak resident memory of a new process, in bytes. Linux only."""
     script = f"""
+import ctypes
 from test_renewal import CASES, times
 def peak():
     return next(int(x.split()[1]) for x in open("/proc/self/status") if "VmHWM" in x) * 1024
 model = CASES[{name!r}][0]()
 model.solve(1.0)
+ctypes.CDLL(None).malloc_trim(0)
 open("/proc/self/clear_refs", "w").write("5")
 before = peak()
 model.solve(times({horizon}), method="volterra")
@@ -197,7 +201,9 @@ def test_ten_times_the_horizon(name, best_time, report):
         best_time(lambda end=end: build().solve(times(end), method="volterra"), 0.5)
         for end in (horizon, 10 * horizon)
     )
-    report(f"ten times the horizon, time, {name}", long / short, at_most=15, detail=detail(long, short))
+    report(
+        f"ten times the horizon, time, {name}", long / short, at_most=15, detail=detail(long, short)
+    )
     if sys.platform == "linux" and name == "round_trip":
         short, long = (peak_growth(name, end) for end in (horizon, 10 * horizon))
         text = f"{long / 1e6:.2f} MB against {short / 1e6:.2f} MB"

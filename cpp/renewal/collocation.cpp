@@ -46,6 +46,7 @@ Collocation::Collocation(const Network& network, const Question& question,
     context.reserve(static_cast<double>(network.links.size() * sizeof(LinkStep)),
                     "a step of the renewal equation", "Merge states, or use simulate().");
     links_.resize(network.links.size());
+    for (const std::size_t state : network.reached) history_[state].reserve(16);
 }
 
 /// Finds the link's block, and sets `gained` to what V gains with no new entries.

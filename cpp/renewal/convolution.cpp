@@ -150,7 +150,8 @@ SOJOURN_VECTORISED Lanes at_nodes(const Basis& b, const Profile& survival, doubl
     for (std::size_t k = 0; k < terms; ++k) {
         // A step ends before a kink, even where rounding puts the kink a little earlier.
         const double short_by = k + 1 < terms ? 0 : 4 * epsilon * (step.start + step.width);
-        values[k] = convolve(b, survival, chance, entries, step.start, offset(b, step.width, k) - short_by);
+        values[k] =
+            convolve(b, survival, chance, entries, step.start, offset(b, step.width, k) - short_by);
     }
     return values;
 }
@@ -172,6 +173,7 @@ SOJOURN_VECTORISED Block own_block(const Basis& b, const Profile& survival, doub
 }  // namespace
 
 Lanes still_staying(const Profile& survival, const Profile& entries, Step step) {
+    if (entries.size() == 0) return {};
     return at_nodes(basis(), survival, entries, step);
 }
 

@@ -99,13 +99,25 @@ public:
         }
     }
 
+    /// Adds in rounds of halves, so that no sum is taken across the lanes of one vector.
     Lanes total() const {
-        Lanes moments;
-        for (std::size_t k = 0; k < terms; ++k) moments[k] = sum(parts_[k]);
-        return moments;
+        alignas(64) std::array<double, terms * terms / 2> half;
+        for (std::size_t k = 0; k < terms; ++k) {
+#pragma omp simd
+            for (std::size_t q = 0; q < 8; ++q) half[8 * k + q] = parts_[k][q] + parts_[k][q + 8];
+        }
+        return {pairs(pairs(pairs(half)))};
     }
 
 private:
+    template <std::size_t count>
+    static std::array<double, count / 2> pairs(const std::array<double, count>& x) {
+        std::array<double, count / 2> sums;
+#pragma omp simd
+        for (std::size_t k = 0; k < count / 2; ++k) sums[k] = x[2 * k] + x[2 * k + 1];
+        return sums;
+    }
+
     Block parts_{};
 };
 

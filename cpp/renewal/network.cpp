@@ -55,6 +55,7 @@ void fill_continuous(Link& link, const Race& race, std::size_t clock, double wei
         later[p] = later[p + 1] + pieces[p].cells[clock].remaining[0];
     }
     link.chance = weight * later[0];
+    link.survival.reserve(pieces.size());
     double mean = 0;
     for (std::size_t p = 0; p < pieces.size(); ++p) {
         if (later[p] * pieces.back().high <= tolerance * mean) break;

@@ -11,11 +11,15 @@ public:
     explicit Pace(double width) : width_(width) {}
 
     double width() const { return width_; }
+    /// How much a step may be widened to spare a short last one.
+    double stretch() const { return rejected_width_ > 0 ? 1 : 1.25; }
 
     /// `was_cut` says that the step ended early, at a kink, and so tells little about the width.
     void accept(double width, double error, bool was_cut) {
-        const double most = rejected_width_ > 0 && shrink_ > 0.01 ? 1.5 : 4;
-        double growth = std::min(most, std::pow(aim / std::max(error, 1e-12), 1 / order));
+        const double most = rejected_width_ > 0 && shrink_ > 0.01 ? 1.5 : 5;
+        // A tiny error is mostly that of the tables, and hides a yet smaller one of the step.
+        const double power = 1 / (error < 1e-4 ? 8 : order);
+        double growth = std::min(most, std::pow(aim / std::max(error, 1e-12), power));
         // An error that shorter steps do not lower is noise.
         shrinks_ = growth < 1 && rejected_width_ == 0 ? shrinks_ + 1 : 0;
         if (shrinks_ > 4) growth = 1.5;

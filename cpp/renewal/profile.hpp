@@ -15,6 +15,7 @@ class Clusters {
 public:
     explicit Clusters(double start = 0) : ends_{start} {}
 
+    void reserve(std::size_t size) { ends_.reserve(size + 1), masses_.reserve(2 * size); }
     void append(double end, const Lanes& masses);
 
     std::size_t size() const { return ends_.size() - 1; }
@@ -35,6 +36,7 @@ class Profile : public Clusters {
 public:
     static constexpr std::size_t bytes_per_piece = 3 * sizeof(Lanes) + sizeof(double);
 
+    void reserve(std::size_t pieces) { Clusters::reserve(pieces), series_.reserve(pieces); }
     void append(double end, const Lanes& series);
     const Lanes& series(std::size_t piece) const { return series_[piece]; }
 

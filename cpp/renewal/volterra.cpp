@@ -79,7 +79,7 @@ double march(const Network& network, const Question& question, const std::vector
     Pace pace(first_width(network, horizon));
     Budget budget(tolerance);
     const double cost = static_cast<double>(std::min<std::size_t>(network.links.size() + 2, 200));
-    for (double start = 0, work = 0; !readout.is_done() && start < horizon;) {
+    for (double start = 0, work = 0, granted = 0; !readout.is_done() && start < horizon;) {
         if ((work += cost) > most_work) {
             throw LimitError(std::string("the solution keeps changing quickly for too long: it "
                                          "would take millions of steps. ") +
@@ -91,7 +91,7 @@ double march(const Network& network, const Question& question, const std::vector
         const double stop =
             start < question.barred_from ? std::min(question.barred_from, horizon) : horizon;
         const double width = std::max(pace.width(), least);
-        const double wish = start + 1.05 * width < stop ? start + width : stop;
+        const double wish = start + pace.stretch() * width < stop ? start + width : stop;
         const double end = kinks.step_end(start, wish, allowed, context);
         const double error = solution.attempt(end, context);
         if (error > allowed && end - start > 2 * least) {
@@ -102,7 +102,10 @@ double march(const Network& network, const Question& question, const std::vector
         pace.accept(end - start, std::min(1.0, error / allowed), end < start + width);
         budget.spend(error, readout.read(solution));
         solution.accept();
-        context.reserve(solution.bytes(), "the history of the solution", remedy);
+        if (solution.bytes() > granted) {
+            context.reserve(granted = 1.1 * solution.bytes(), "the history of the solution",
+                            remedy);
+        }
         start = end;
     }
     return budget.error();

@@ -84,7 +84,9 @@ def random_shifted_gammas(rng):
                 exits[i].append((j, p, shifts[rng.integers(len(shifts))], shape))
     scale = float(rng.choice([1e-3, 0.3, 1] if len(shifts) > 1 else [1])) / float(base)
     means = [float(shift + shape * scale) for out in exits for _, _, shift, shape in out]
-    return ShiftedGammas(exits, scale), min(means) * rng.choice([3, 10, 30]) if min(means) > 0.1 else 3.0
+    return ShiftedGammas(exits, scale), min(means) * rng.choice([3, 10, 30]) if min(
+        means
+    ) > 0.1 else 3.0
 
 
 class Phases:
