@@ -9,6 +9,7 @@ from ..plant.blocks import in_blocks, split_point
 from ..plant.listing import chain_on, stored_bytes
 from ..plant.types import Plant
 
+LIMIT_FROM_TRANSIENT = True
 _STORED_UP_TO = 1024
 _SOLVER_BYTES = 80
 

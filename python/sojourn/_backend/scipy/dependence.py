@@ -6,6 +6,7 @@ from ..markov_types import Chain
 from ..plant.listing import chain_on, stored_bytes
 from ..plant.types import Plant
 
+LIMIT_FROM_TRANSIENT = False
 bytes_per_state = stored_bytes
 
 

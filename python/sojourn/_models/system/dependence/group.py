@@ -21,6 +21,7 @@ from .occupancy import occupancy
 from .wiring import Wiring
 
 _READ_BY_WEIGHTS = 8
+_LARGE = 4096
 _COUNTED_KEYS = 1 << 16
 _ROUNDING = 1e-14
 
@@ -59,19 +60,27 @@ class Group:
         known = self._long_runs.get(backend_name())
         if known and known.error <= want.tol and np.isinf(times).all():
             return known._replace(values=known.values.repeat(len(times), axis=0))
-        if self.classes <= max(_READ_BY_WEIGHTS, len(times)):
-            weights = np.equal.outer(np.arange(self.classes, dtype=np.int32), self._class_of)
-            answer = self._solve(times, weights.astype(float), want, total)
-        else:
-            answer = self._solve(times, None, want, total)
-            sums = [np.bincount(self._class_of, row, self.classes) for row in answer.values]
-            answer = answer._replace(values=np.reshape(sums, (len(times), self.classes)))
+        answer = self._by_class(times, want, total)
         answer = answer._replace(values=np.maximum(answer.values, 0))
         if np.isinf(times).any():
             self._long_runs[backend_name()] = answer._replace(
                 values=answer.values[[times.argmax()]]
             )
         return answer
+
+    def _by_class(self, times: Array, want: Demand, total: bool) -> Answer:
+        if self.classes == 2 and self._space.size > _LARGE:
+            # One sum costs less than two, and gives the other too unless that is tiny.
+            worse = self._solve(times, self._class_of.astype(float)[None], want, total)
+            whole = times[:, None] if total else 1.0
+            if ((better := whole - worse.values) >= _ROUNDING / want.tol * whole).all():
+                return worse._replace(values=np.hstack([better, worse.values]))
+        if self.classes <= max(_READ_BY_WEIGHTS, len(times)):
+            weights = np.equal.outer(np.arange(self.classes, dtype=np.int32), self._class_of)
+            return self._solve(times, weights.astype(float), want, total)
+        answer = self._solve(times, None, want, total)
+        sums = [np.bincount(self._class_of, row, self.classes) for row in answer.values]
+        return answer._replace(values=np.reshape(sums, (len(times), self.classes)))
 
     def climbing(self, height: Array, want: Demand) -> Answer:
         """How fast its moves to higher classes gain height, in the long run."""

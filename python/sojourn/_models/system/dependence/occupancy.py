@@ -21,6 +21,9 @@ def occupancy(
 ) -> Answer:
     """A row for each time, of weighted sums or of every state. `total` integrates over [0, t]."""
     solver, means = kernels("markov"), {"weights": weights, **want._asdict()}
+    if not total and kernels("dependence").LIMIT_FROM_TRANSIENT:
+        answer: Answer = solver.transient(chain, initial, times, total=False, **means)
+        return answer
 
     def long_run() -> Answer:
         limit = solver.limit(chain, initial, **means)
