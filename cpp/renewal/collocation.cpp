@@ -67,7 +67,7 @@ void Collocation::prepare(std::size_t e) {
         departed(link.survival, link.chance, link.is_fixed() ? jumps.spilled : jumps.all, span),
         -1);
     if (!question_.past.empty()) {
-        add(own.gained, departed_of_past(link.survival, span), -question_.past[link.source]);
+        add(own.gained, departed_of_past(link.survival, link.late, span), -question_.past[link.source]);
     }
 }
 

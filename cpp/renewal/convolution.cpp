@@ -182,11 +182,13 @@ Lanes departed(const Profile& survival, double chance, const Spikes& entries, St
     return at_nodes(basis(), survival, chance, entries, step);
 }
 
-Lanes departed_of_past(const Profile& survival, Step step) {
+Lanes departed_of_past(const Profile& survival, double late, Step step) {
     const Basis& b = basis();
     Lanes values{};
     for (std::size_t k = 0; k < terms; ++k) {
-        cover(b, survival, step.start + offset(b, step.width, k),
+        const double time = step.start + offset(b, step.width, k);
+        values[k] = late * time;
+        cover(b, survival, time,
               [&](const Lanes& masses, Range) { values[k] += sum(masses); });
     }
     return values;

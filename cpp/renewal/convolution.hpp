@@ -19,8 +19,8 @@ Lanes still_staying(const Profile& survival, const Profile& entries, Step step);
 /// The sum of (G(0) - G(t - s)) a over the atoms a at s <= t, where G(0) is `chance`.
 Lanes departed(const Profile& survival, double chance, const Spikes& entries, Step step);
 
-/// The integral of G from 0 to t: what has departed of a steady unit rate of entries before 0.
-Lanes departed_of_past(const Profile& survival, Step step);
+/// The integral of G + `late` up to t: what has left of a steady unit rate of entries before 0.
+Lanes departed_of_past(const Profile& survival, double late, Step step);
 
 /// Column k is the integral of G(t - s) T_k(s) / width over start < s < t.
 Block staying_of_step(const Profile& survival, double width);

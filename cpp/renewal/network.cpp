@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "renewal/outcomes.hpp"
 #include "renewal/race.hpp"
 
 namespace sojourn::renewal {
@@ -71,8 +72,8 @@ void fill_continuous(Link& link, const Race& race, std::size_t clock, double wei
 
 class Tabulator {
 public:
-    Tabulator(std::size_t size, double horizon, double tolerance, Context& context)
-        : horizon_(horizon), tolerance_(tolerance), context_(context), seen_(size) {
+    Tabulator(std::size_t size, bool has_past, double horizon, double tolerance, Context& context)
+        : has_past_(has_past), horizon_(horizon), tolerance_(tolerance), context_(context), seen_(size) {
         network.nodes.resize(size);
     }
 
@@ -112,18 +113,23 @@ private:
     /// Adds the links of `count` exits from `first`. Returns the chance that none is taken.
     double add_race(std::size_t state, const Stay& stay, std::size_t first_edge, std::size_t first,
                     std::size_t count, double weight) {
-        const Race race(std::span(stay.laws).subspan(first, count), stay.age, horizon_, 1,
-                        tolerance_, context_);
+        const auto clocks = std::span(stay.laws).subspan(first, count);
+        const Race race(clocks, stay.age, horizon_, 1, tolerance_, context_);
+        const double rest = weight * race.survival(horizon_);
+        std::vector<Outcome> late;
+        if (has_past_ && rest > 1e-200) late = outcomes(clocks, stay.age + horizon_, context_);
         for (std::size_t k = 0; k < count; ++k) {
             Link fixed{state, stay.targets[first + k], first_edge + first + k}, continuous = fixed;
             fill_fixed(fixed, race, k, weight);
             fill_continuous(continuous, race, k, weight, tolerance_);
+            if (!late.empty()) continuous.late = rest * late[k].chance;
             if (fixed.chance > 0) network.links.push_back(std::move(fixed));
-            if (continuous.chance > 0) network.links.push_back(std::move(continuous));
+            if (continuous.chance + continuous.late > 0) network.links.push_back(std::move(continuous));
         }
-        return weight * race.survival(horizon_);
+        return rest;
     }
 
+    bool has_past_;
     double horizon_, tolerance_;
     Context& context_;
     std::vector<bool> seen_;
@@ -134,7 +140,7 @@ private:
 
 Network tabulate(const Kernel& kernel, const Question& question, double horizon, double tolerance,
                  Context& context) {
-    Tabulator tabulator(kernel.size(), horizon, tolerance, context);
+    Tabulator tabulator(kernel.size(), !question.past.empty(), horizon, tolerance, context);
     std::vector<std::size_t> first_edge{0};
     for (std::size_t i = 0; i < kernel.size(); ++i) {
         first_edge.push_back(first_edge.back() + kernel[i].targets.size());

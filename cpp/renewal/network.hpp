@@ -20,6 +20,8 @@ struct Link {
     std::vector<Atom> atoms{};
     /// Where its law is not smooth. A fixed time is a corner of order 0.
     std::vector<laws::Corner> corners{};
+    /// The chance that a stay ends by this edge after the horizon. Only a past needs it.
+    double late = 0;
 
     bool is_fixed() const { return !atoms.empty(); }
 };

@@ -100,7 +100,9 @@ double march(const Network& network, const Question& question, const std::vector
         }
         if (std::isinf(error)) return infinity;
         pace.accept(end - start, std::min(1.0, error / allowed), end < start + width);
-        budget.spend(error, readout.read(solution));
+        // A step too short to split is right but for a shift in time of the size of rounding.
+        const bool is_read = readout.read(solution);
+        budget.spend(is_read && start == 0 ? error : std::min(error, allowed), is_read);
         solution.accept();
         if (solution.bytes() > granted) {
             context.reserve(granted = 1.1 * solution.bytes(), "the history of the solution",
