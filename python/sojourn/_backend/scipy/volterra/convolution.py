@@ -21,10 +21,10 @@ def _quadrature(f: Piecewise, near: Array, widths: Array) -> tuple[Indices, Arra
     low, high = f.knots[pieces] - near[owners], f.knots[pieces + 1] - near[owners]
     begin = low.clip(0, widths[owners])
     end = np.where(pieces == last[owners] - 1, widths[owners], high.clip(0, widths[owners]))
-    half = (end - begin)[:, None] / 2
-    z = begin[:, None] + half * (GAUSS + 1)
-    y = (2 * (z - low[:, None]) / np.diff(f.knots)[pieces, None] - 1).clip(-1, 1)
-    return owners, z, evaluate(f.series[:, pieces, None], y) * (half * GAUSS_WEIGHTS)
+    half = (end - begin) / 2
+    z = begin + np.outer(GAUSS + 1, half)
+    y = (2 * (z - low) / np.diff(f.knots)[pieces] - 1).clip(-1, 1)
+    return owners, z, evaluate(f.series[:, None, pieces], y) * np.outer(GAUSS_WEIGHTS, half)
 
 
 def with_history(f: Piecewise, rate: Piecewise, end: float, backs: Array) -> tuple[Array, int]:
@@ -36,9 +36,9 @@ def with_history(f: Piecewise, rate: Piecewise, end: float, backs: Array) -> tup
     times, panels = np.nonzero(near < f.end)
     widths = np.diff(rate.knots)[panels]
     owners, z, weights = _quadrature(f, near[times, panels].clip(0), widths)
-    rates = evaluate(rate.series[0, panels[owners], None], 1 - 2 * z / widths[owners, None])
+    rates = evaluate(rate.series[0, panels[owners]], 1 - 2 * z / widths[owners])
     sums = np.zeros((len(backs), len(f.series)))
-    np.add.at(sums, times[owners], np.einsum("fsg,sg->sf", weights, rates))
+    np.add.at(sums, times[owners], np.einsum("fgs,gs->sf", weights, rates))
     return sums.T, len(owners)
 
 
@@ -48,7 +48,7 @@ def with_basis(f: Piecewise, width: float, backs: Array) -> Array:
     The shape is (functions, times, TERMS).
     """
     owners, z, weights = _quadrature(f, np.zeros(len(backs)), width - backs)
-    basis = chebyshev.chebvander(1 - 2 * (backs[owners, None] + z) / width, TERMS - 1)
+    basis = chebyshev.chebvander(1 - 2 * (backs[owners] + z).T / width, TERMS - 1)
     sums = np.zeros((len(backs), len(f.series), TERMS))
-    np.add.at(sums, owners, weights.transpose(1, 0, 2) @ basis)
+    np.add.at(sums, owners, weights.transpose(2, 0, 1) @ basis)
     return sums.transpose(1, 0, 2)

@@ -26,7 +26,15 @@ def fitting(points: Array) -> Array:
 
 def evaluate(series: Array, y: Array) -> Array:
     """Series along the last axis, whose other axes broadcast with `y`."""
-    return np.asarray(chebyshev.chebval(y, np.moveaxis(series, -1, 0), tensor=False), float)
+    terms = np.ascontiguousarray(np.moveaxis(series, -1, 0))
+    # Clenshaw's recurrence, in place: most of a solve is spent here.
+    latter, former, product = np.zeros((3, *np.broadcast_shapes(terms.shape[1:], y.shape)))
+    twice = 2 * y
+    for term in terms[:0:-1]:
+        np.subtract(term, former, out=former)
+        former += np.multiply(twice, latter, out=product)
+        latter, former = former, latter
+    return terms[0] + y * latter - former
 
 
 def tail(series: Array) -> Array:
