@@ -10,6 +10,7 @@ void bind_laws(py::module_ module);
 void bind_markov(py::module_ module);
 void bind_renewal(py::module_ module);
 void bind_simulation(py::module_ module);
+void bind_reward(py::module_ module);
 void bind_structure(py::module_ module);
 void bind_text(py::module_ module);
 
@@ -44,6 +45,7 @@ PYBIND11_MODULE(_core, module) {
     bind_dependence(module.def_submodule("dependence"));
     bind_renewal(module.def_submodule("renewal"));
     bind_simulation(module.def_submodule("simulation"));
+    bind_reward(module.def_submodule("reward"));
     bind_structure(module.def_submodule("structure"));
     bind_text(module.def_submodule("text"));
 }

@@ -84,8 +84,6 @@ def test_an_unknown_reward_is_refused_with_the_nearest():
         sj.example("four_states").reward_rate("incme")
 
 
-def test_the_law_of_a_reward_refuses_what_it_would_leave_out():
-    with pytest.raises(sj.ModelError, match="transitions"):
-        pump(rewards=FAILURES).reward_law("failures", 10)
+def test_the_law_of_a_reward_needs_a_finite_time():
     with pytest.raises(sj.ModelError, match="inf"):
         pump().reward_law("uptime", np.inf)

@@ -11,6 +11,7 @@ import numpy as np
 from .. import _checks as check
 from .._backend.markov_types import Answer
 from .._backend.renewal_types import Gauge
+from .._backend.reward_types import Earning, Totals
 from .._errors import AccuracyError, ModelError
 from .._types import Array, Indices, Mask, Progress
 
@@ -135,8 +136,8 @@ class Dynamics(ABC):
         """Started new in `state`, with the edges into it led to one more, absorbing state."""
 
     @abstractmethod
-    def reward_law(self, earnings: Array, t: float, levels: Array, want: Demand) -> Answer:
-        """P(what the states earn over [0, t] <= level), for each level."""
+    def reward_law(self, earning: Earning, t: float, tol: float) -> Totals:
+        """The law of what is earned over [0, t], for t > 0."""
 
     def rate(self, times: Array, gauge: Gauge | None, want: Demand) -> Answer:
         """The gauge's rate at any times, in the long run for infinite ones."""

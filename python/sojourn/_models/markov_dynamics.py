@@ -10,6 +10,7 @@ import numpy as np
 from .._backend import kernels
 from .._backend.markov_types import Answer, Chain, Limit
 from .._backend.renewal_types import Gauge
+from .._backend.reward_types import Earning, Totals
 from .._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 
@@ -127,5 +128,5 @@ class MarkovDynamics(Dynamics):
         targets = np.where(back, self.size, self._targets)
         return type(self)(self._sources, targets, self.rates, initial)
 
-    def reward_law(self, earnings: Array, t: float, levels: Array, want: Demand) -> Answer:
-        return kernels("reward").chain_law(self.chain, self.initial, earnings, t, levels, want.tol)
+    def reward_law(self, earning: Earning, t: float, tol: float) -> Totals:
+        return kernels("reward").chain_law(*self.edges, self.rates, self.initial, earning, t, tol)

@@ -12,6 +12,7 @@ import numpy as np
 from .._backend import kernels
 from .._backend.markov_types import Answer
 from .._backend.renewal_types import Gauge, Question, Stay
+from .._backend.reward_types import Earning, Totals
 from .._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 from .embedded import ERROR, METHOD, Embedded, Exits
@@ -161,6 +162,7 @@ class RenewalDynamics(Dynamics):
         initial[state] = 1
         return type(self)([*self._names, self._names[state]], [*exits, Exits((), ())], initial, 0.0)
 
-    def reward_law(self, earnings: Array, t: float, levels: Array, want: Demand) -> Answer:
-        earned = earnings[self._origins[0]]
-        return kernels("reward").process_law(self._kernel, self._start, earned, t, levels, want.tol)
+    def reward_law(self, earning: Earning, t: float, tol: float) -> Totals:
+        states, edges = self._origins
+        seen = Earning(earning.rates[states], earning.lumps[edges])
+        return kernels("reward").process_law(self._kernel, self._start, seen, t, tol)

@@ -67,7 +67,7 @@ class Earnings(Occupancy):
         return want.met(answer, lambda values: check.shaped(unit * values, times.shape))
 
     def reward_law(self, name: str, t: float, *, tol: float | None = None) -> RewardLaw:
-        """The law of what the states earn over [0, t].
+        """The law of what the states and the transitions earn over [0, t].
 
         `tol` is 1e-8 by default for a Markov chain, and 1e-4 for a semi-Markov process.
 
@@ -78,11 +78,6 @@ class Earnings(Occupancy):
         0.0123
         """
         gauge = self._gauge(name, "reward_law")
-        if gauge.edges is not None:
-            raise ModelError(
-                f'reward_law: "{name}" also earns on transitions, and the law is of what states '
-                "earn. Use a reward with states only, or simulate."
-            )
         horizon = float(check.non_negative(t, "reward_law, t"))
         want = demand(self._REWARD_LAW_TOL if tol is None else tol)
-        return RewardLaw(self._dynamics, gauge.states[0], horizon, want)
+        return RewardLaw(self._dynamics, gauge, horizon, want)
