@@ -47,7 +47,7 @@ def common_unit(values: Array) -> float:
 
 
 def greatest_sum(paths: Paths, added: Sequence[Array], sign: int, risk: float) -> float:
-    """What `sign` times the sum of `added` stays below up to time t, but for `risk`: Chernoff's bound.
+    """Chernoff's bound on `sign` times the sum of `added` up to time t, passed with `risk`.
 
     The expected number of moves that end above y by time t is at most exp(s t - v y) times the
     sum over all histories of exp(v sum - s time), for any s and v that make this finite.
