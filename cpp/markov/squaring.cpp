@@ -111,14 +111,19 @@ Passage remainders(const Shifted& b, const Matrix& starts, Values times, bool to
         shares[i] = std::isinf(steps) ? 0 : steps - std::floor(steps);
         weights[i] = std::exp(-b.reach * shares[i]);
     }
-    for (std::size_t k = 0; add_term(term.all(), sum.all()); std::swap(term, next)) {
+    // By powers of u, the integral has the terms (term k + reach * its own term k - 1) / (k + 1).
+    Vector integral(total ? length : 0), integral_sum(integral);
+    for (std::size_t k = 0;; std::swap(term, next)) {
+        for (std::size_t j = 0; j < integral.size(); ++j)
+            integral[j] = (term[0][j] + b.reach * integral[j]) / static_cast<double>(k + 1);
+        const bool felt = add_term(term.all(), sum.all());
+        if (!add_term(integral, integral_sum) && !felt) break;
         for (std::size_t i = 0; i < times.size(); weights[i] *= shares[i], ++i) {
             if (weights[i] == 0) continue;
             add_scaled(weights[i], term[0], rest.at[i * starts.rows()], length);
             if (total)
-                add_scaled(
-                    weights[i] * shares[i] * b.step * integral_factor(k, b.reach * shares[i]),
-                    term[0], rest.spent[i * starts.rows()], length);
+                add_scaled(weights[i] * shares[i] * b.step, integral.data(),
+                           rest.spent[i * starts.rows()], length);
         }
         rows_times(term, b, 1.0 / static_cast<double>(++k), next);
         if (rows * length > 1024) context.poll();
