@@ -92,6 +92,42 @@ double StandardGamma::density(double x) const {
     return std::isinf(x) ? 0 : std::exp(log_factor(x) - std::log(x));
 }
 
+/// The series and the continued fraction above, each with its derivative carried along.
+double StandardGamma::cdf_by_shape(double x) const {
+    const double factor = std::isinf(x) ? 0 : std::exp(log_factor(x));
+    if (factor == 0) return 0;
+    const double growth = std::log(x / shape_) + log_less_digamma(shape_);
+    if (x <= shape_ + 1) {
+        double term = 1 / shape_, pull = growth - term, sum = term, slope = term * pull;
+        for (double a = shape_ + 1; term > precision * sum; ++a) {
+            sum += term *= x / a;
+            slope += term * (pull -= 1 / a);
+        }
+        return factor * slope;
+    }
+    double b = x + 1 - shape_, ratio = 1 / b, term = ratio, sum = term;
+    double d_ratio = ratio * ratio, d_term = d_ratio, d_sum = d_term;
+    for (double k = 1; std::abs(term) + std::abs(d_term) > precision * sum; ++k) {
+        const double coupling = k * (shape_ - k) * ratio;
+        const double d_coupling = k * (ratio + (shape_ - k) * d_ratio);
+        b += 2;
+        ratio = 1 / (b + coupling);
+        d_ratio = ratio * ratio * (1 - d_coupling);
+        d_sum += d_term =
+            -(d_term * coupling * ratio + term * (d_coupling * ratio + coupling * d_ratio));
+        sum += term *= -coupling * ratio;
+    }
+    return -factor * (growth * sum + d_sum);
+}
+
+double log_less_digamma(double a) {
+    double b = a, steps = 0;
+    for (; b < stirling_from; ++b) steps += 1 / b;
+    const double r = 1 / (b * b);
+    const double tail = 1.0 / 12 - r * (1.0 / 120 - r * (1.0 / 252 - r * (1.0 / 240 - r / 132)));
+    return std::log(a / b) + steps + 1 / (2 * b) + r * tail;
+}
+
 double normal_hazard(double z) {
     if (z < 0) return -std::log1p(-std::erfc(-z / sqrt2) / 2);
     if (z < 30) return -std::log(std::erfc(z / sqrt2) / 2);

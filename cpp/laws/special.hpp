@@ -10,6 +10,8 @@ public:
     /// -log P(X > x), for x > 0.
     double hazard(double x) const;
     double density(double x) const;
+    /// The derivative of P(X <= x) by the shape, for x > 0.
+    double cdf_by_shape(double x) const;
 
 private:
     /// log(x^a e^-x / Gamma(a)), the factor that every expansion shares.
@@ -21,6 +23,9 @@ private:
     double shape_;
     double log_norm_;
 };
+
+/// log(a) less the digamma function at a.
+double log_less_digamma(double a);
 
 /// -log P(Z > z) for a standard normal Z, also where that probability underflows.
 double normal_hazard(double z);
