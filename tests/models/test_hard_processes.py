@@ -88,6 +88,12 @@ def test_a_time_far_beyond_every_law():
     assert model.availability(1e15) == pytest.approx(model.availability(), abs=1e-8)
 
 
+def test_a_mean_over_a_tiny_time_beside_a_long_one():
+    t = np.array([1e-300, 1e-9, 1e6])
+    model = alternating(sj.Exponential(rate=1), sj.Exponential(rate=1))
+    assert model.mean_availability(t) == pytest.approx(0.5 - np.expm1(-2 * t) / (4 * t), abs=1e-8)
+
+
 def test_self_transitions_are_counted():
     model = sj.SemiMarkov(
         [sj.Transition("a", "a", sj.Gamma(shape=200, scale=1))],

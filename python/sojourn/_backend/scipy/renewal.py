@@ -13,6 +13,7 @@ from .volterra.march import March
 from .volterra.network import Network
 from .volterra.race import race
 from .volterra.reading import Reading
+from .volterra.series import EPSILON
 
 __all__ = ["race", "transient"]
 
@@ -57,7 +58,10 @@ def _solve(
     atoms = follow(network, question, 1e-6 * tol)
     flow = March(network, question, atoms.entries).run(tol, progress)
     values = Reading(network, atoms, flow, question.times).of(gauge, question.total)
-    return Answer(values, 4 * tol + atoms.lost, _METHOD)
+    spent = max(
+        (c.spent for table in network.tables.values() for c in table.race.clocks), default=0
+    )
+    return Answer(values, 4 * tol + atoms.lost + EPSILON * spent, _METHOD)
 
 
 def _difference(coarse: Array, fine: Array, question: Question, gauge: Gauge) -> float:

@@ -18,7 +18,8 @@ class Clock:
 
     def __init__(self, parts: Parts, age: float) -> None:
         self.age = age
-        self._spent = float(laws.hazard(parts, np.array([age]))[0]) if age > 0 else 0.0
+        self.spent = float(laws.hazard(parts, np.array([age]))[0]) if age > 0 else 0.0
+        """The cumulative hazard at the age, whose rounding is in every chance."""
         smooth = [part for part in parts if part.family != Family.ATOMS]
         self._weight = sum(part.weight for part in smooth)
         self._smooth = tuple(part._replace(weight=part.weight / self._weight) for part in smooth)
@@ -30,7 +31,7 @@ class Clock:
             if age == 0 or part.shift + time > age
         )
         self.times, chances = np.reshape(atoms, (-1, 2)).T
-        self.chances = np.exp(np.log(chances) + self._spent)
+        self.chances = np.exp(np.log(chances) + self.spent)
         self._later = np.append(self.chances[::-1].cumsum()[::-1], 0.0)
 
     def _hazard(self, x: Array) -> Array:
@@ -39,9 +40,7 @@ class Clock:
         return laws.hazard(self._smooth, self.age + x)
 
     def _left(self, hazard: Array) -> Array:
-        return (
-            self._weight * np.exp(self._spent - hazard) if self._smooth else np.zeros_like(hazard)
-        )
+        return self._weight * np.exp(self.spent - hazard) if self._smooth else np.zeros_like(hazard)
 
     def smooth_survival(self, x: Array) -> Array:
         """The chance of ringing after x, and not at a fixed time."""

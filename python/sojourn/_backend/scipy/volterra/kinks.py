@@ -68,7 +68,7 @@ def _steps(network: Network, state: int) -> list[Kink]:
     if (table := network.tables.get(state)) is None:
         return []
     steps = [Kink(0.0, x, int(network.targets[e]), p, 0.0) for x, e, p in table.atoms]
-    areas = table.smooth.integral()(table.smooth.knots[-1:])[:, 0]
+    areas = table.smooth.area(table.smooth.knots[-1:])[:, 0]
     for exit, edge in enumerate(range(table.edges.start, table.edges.stop)):
         if (chance := network.smooth_chances[edge]) > 0 and areas[exit] > 0:
             target, length = int(network.targets[edge]), math.log(areas[exit] / chance)

@@ -36,13 +36,13 @@ class Reading:
         waiting = flow.waiting.combined(weights[:, network.sources])
         resting = flow.rates.combined(weights * network.rest).integral()
         smooth = Piecewise(waiting.knots, waiting.series + resting.series)
-        values = (smooth.integral() if total else smooth)(t) + self._steps(weights, total)
+        values = (smooth.area(t) if total else smooth(t)) + self._steps(weights, total)
         for state, table, entries in self._entered:
             survival = table.smooth.combined(np.ones((1, len(table.smooth.series))))
-            f = survival.integral() if total else survival
-            staying = entries.spread(f, f.end, t, self._cutoff)[0]
+            f, end = survival.area if total else survival, survival.end
+            staying = entries.spread(f, end, t, self._cutoff)[0]
             if total:
-                staying += f(f.knots[-1:])[0] * entries.by(np.nextafter(t - f.end, -np.inf))
+                staying += f(np.array([end]))[0] * entries.by(np.nextafter(t - end, -np.inf))
             values += np.outer(weights[:, state], staying)
         return values
 
@@ -73,7 +73,7 @@ class Reading:
 
     def _moves(self, weights: Array) -> Array:
         t, moves = self._t, self._atoms.moves
-        values = self._onward(weights).integral()(t) - self._flow.waiting.combined(weights)(t)
+        values = self._onward(weights).area(t) - self._flow.waiting.combined(weights)(t)
         for row, paid in zip(values, weights, strict=True):
             row += Events(moves.times, moves.places, moves.chances * paid[moves.places]).by(
                 self._cutoff

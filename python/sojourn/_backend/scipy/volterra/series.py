@@ -37,6 +37,16 @@ def evaluate(series: Array, y: Array) -> Array:
     return terms[0] + y * latter - former
 
 
+def _mean_so_far() -> Array:
+    """Turns a series into that of its mean over [-1, y]."""
+    points = chebyshev.chebpts1(TERMS + 1)
+    inner = np.outer(points + 1, GAUSS + 1) / 2 - 1
+    return chebyshev.chebval(inner, np.eye(TERMS + 1)) @ GAUSS_WEIGHTS / 2 @ fitting(points)
+
+
+_MEAN_SO_FAR = _mean_so_far()
+
+
 def tail(series: Array) -> Array:
     """The size of the last terms, which stands for that of the terms left out."""
     return np.abs(series[..., -3:]).max(axis=-1)
@@ -68,9 +78,22 @@ class Piecewise:
 
     def __call__(self, x: Array) -> Array:
         """Of shape (functions, len(x)). At a knot the later piece holds."""
+        piece, _, y = self._place(x)
+        return evaluate(self.series[:, piece], y)
+
+    def area(self, x: Array) -> Array:
+        """The integral from the first knot, which keeps its digits however small x is."""
+        piece, into, y = self._place(x)
+        means = self.series @ _MEAN_SO_FAR[: self.series.shape[-1]]
+        whole = np.pad((means.sum(axis=-1) * np.diff(self.knots)).cumsum(axis=-1), [(0, 0), (1, 0)])
+        return whole[:, piece] + into * evaluate(means[:, piece], y)
+
+    def _place(self, x: Array) -> tuple[Indices, Array, Array]:
+        """The piece of each x, how far into it that is, and the same on [-1, 1]."""
         piece = (np.searchsorted(self.knots, latest(x), "right") - 1).clip(0, len(self.knots) - 2)
         low, high = self.knots[piece], self.knots[piece + 1]
-        return evaluate(self.series[:, piece], 2 * (x.clip(low, high) - low) / (high - low) - 1)
+        into = x.clip(low, high) - low
+        return piece, into, 2 * into / (high - low) - 1
 
     def combined(self, weights: Array) -> Piecewise:
         """One weighted sum of the functions for each row of `weights`."""
