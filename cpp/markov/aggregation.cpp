@@ -33,6 +33,9 @@ Aggregation::Aggregation(Rows into, Vector guess, Context& context) : context_(c
     normalise(finest.shares);
     for (double& share : finest.shares) share = std::max(share, vanishing);
     finest.sum_exits();
+    // The guess spreads before any of it is given up, or a sweep could wipe out a single start.
+    for (const bool backward : {false, true, false}) finest.relax(backward, true);
+    normalise(finest.shares);
 }
 
 /// Plain sweeps cost a tenth of a cycle, and on many chains they do all the work.
@@ -43,7 +46,7 @@ void Aggregation::sweep_while_it_pays(double tol) {
     for (int round = 0;; ++round) {
         const Vector before = finest.shares;
         for (int k = 0; k < batch; ++k) {
-            finest.relax(round == 0 && k % 2 == 1);
+            finest.relax(false);
             context_.poll();
         }
         normalise(finest.shares);

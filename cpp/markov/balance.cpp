@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::size_t one_front = 64;
 /// Elimination is chosen where it costs no more than these flops, plus so many for each move.
-constexpr double free_flops = 1e9, flops_per_move = 2000, flops_as_last_resort = 2e12;
+constexpr double free_flops = 1e8, flops_per_move = 500, flops_as_last_resort = 2e12;
 constexpr int cycles_before_last_resort = 60, most_cycles = 600;
 /// The iteration aims this far below the tolerance, since its error is only estimated.
 constexpr double margin = 1e-2;

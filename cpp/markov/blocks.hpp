@@ -16,7 +16,8 @@ public:
     };
 
     Blocks(const Generator& generator, int workers, Context& context)
-        : size_(generator.size()),
+        : generator_(generator),
+          size_(generator.size()),
           block_(generator.block_size()),
           per_task_(std::max<std::size_t>(1, least_per_task / block_) * block_),
           team_(workers, context),
@@ -43,14 +44,36 @@ public:
         each(0, tasks(), visit);
     }
 
+    double fastest_exit() {
+        Vector fastest(tasks());
+        each([&](const Block& block) {
+            generator_.exit_rates(block.first, block.exits);
+            fastest[block.task] = std::max(fastest[block.task], std::ranges::max(block.exits));
+        });
+        return std::ranges::max(fastest);
+    }
+
 private:
     static constexpr std::size_t least_per_task = 8192;
     /// Keeps the scratch spaces out of one another's cache lines and sets.
     static constexpr std::size_t gap = 40;
 
+    const Generator& generator_;
     std::size_t size_, block_, per_task_;
     Team team_;
     Vector scratch_;
 };
+
+/// Calls `visit(state)` for each state with no exit.
+template <class Visit>
+void each_dead_end(const Generator& generator, const Visit& visit) {
+    Vector exits;
+    for (std::size_t first = 0; first < generator.size(); first += exits.size()) {
+        exits.resize(std::min(generator.block_size(), generator.size() - first));
+        generator.exit_rates(first, exits);
+        for (std::size_t i = 0; i < exits.size(); ++i)
+            if (exits[i] == 0) visit(first + i);
+    }
+}
 
 }  // namespace sojourn::markov

@@ -50,14 +50,14 @@ void Level::sum_exits() {
     for (double& exit : exits) exit = std::max(exit, vanishing);
 }
 
-void Level::relax(bool backward) {
+void Level::relax(bool backward, bool only_up) {
     const Chain sources = into.view();
     double* x = shares.data();
     for (std::size_t k = 0, n = size(); k < n; ++k) {
         const std::size_t j = backward ? n - 1 - k : k;
         double inflow = 0;
         sources.each_move(j, [&](State i, double rate) { inflow += x[i] * rate; });
-        x[j] = std::max(inflow * (1 / exits[j]), vanishing);
+        x[j] = std::max(inflow * (1 / exits[j]), only_up ? x[j] : vanishing);
     }
 }
 

@@ -19,7 +19,8 @@ struct Level {
     void sum_exits();
 
     /// A Gauss-Seidel sweep: each state in turn takes the share that balances its flows.
-    void relax(bool backward);
+    /// With `only_up`, no share falls.
+    void relax(bool backward, bool only_up = false);
 
     /// Groups the states, and returns the next level, with its moves but no numbers yet.
     ///

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <optional>
 
+#include "markov/decay.hpp"
 #include "markov/dense.hpp"
 #include "markov/terms.hpp"
 
@@ -17,6 +18,8 @@ constexpr double narrow = 1.1, wide = 2;
 constexpr double most_growth = 300;
 /// The share of the tolerance that the first window may take. Each further one takes less.
 constexpr double window_share = 0.1;
+/// The share for each part of the error of a chain that has settled.
+constexpr double settled_share = 0.25;
 
 /// exp(Q t) as a series in I + Q / pace.
 struct Series {
@@ -48,23 +51,25 @@ class March {
 public:
     March(const Generator& generator, const Gauge& gauge, Times times, double room,
           Context& context)
-        : gauge_(gauge),
+        : generator_(generator),
+          gauge_(gauge),
           times_(times),
           context_(context),
+          quiet_(context.quiet()),
           terms_(generator, gauge, context),
           tally_(gauge, times),
           fastest_(std::max(terms_.fastest_exit(), std::min(1e-3 / times.at.back(), 1e300))),
           room_(room) {}
 
-    Answer run(const Settle& settle, double most_steps) {
+    Answer run(const Settle& settle, const HandOver& hand_over) {
         double jumps = first_window, reach = narrow, growth = 4;
         while (next_ < times_.at.size()) {
             if (now_ > 0 && has_settled(settle)) break;
             const double left = fastest_ * (times_.at.back() - now_);
             const double taken = left < growth * jumps ? left : jumps;
-            if (steps_ + 5 * std::sqrt(taken) > most_steps) {
-                hold(state(), infinity);
-            } else if (taken < shortest_chebyshev) {
+            const Times later{times_.at.subspan(next_), times_.total};
+            if (auto rest = hand_over(later, steps_ + 5 * std::sqrt(taken))) return joined(*rest);
+            if (taken < shortest_chebyshev) {
                 cross({false, fastest_}, std::min(left, poisson_window));
                 jumps = 4 * shortest_chebyshev;
             } else if (cross({true, reach * fastest_ / 2}, taken)) {
@@ -86,6 +91,14 @@ public:
 
 private:
     Values state() const { return state_.empty() ? gauge_.question().initial : Values(state_); }
+
+    Answer joined(const Answer& rest) {
+        const double error = std::max(worst_ * gauge_.question().tol, rest.error);
+        if (rest.values.empty()) hold(state(), 0, 0);
+        Vector values = std::move(tally_).values();
+        std::ranges::copy_backward(rest.values, values.end());
+        return {std::move(values), error, rest.method};
+    }
 
     /// Takes one window, unless its terms grow or cancel.
     bool cross(Series series, double jumps) {
@@ -160,7 +173,7 @@ private:
     double share_at(std::size_t i, const Readings& sums, double lost) {
         const double room = gauge_.room(sums.net, times_.mass(i)) / times_.mass(i);
         least_room_ = std::min(least_room_, room);
-        cramped_ = cramped_ || lost > 0.6 * room;
+        cramped_ = cramped_ || lost > 0.45 * room;
         return rounded_ + lost / room;
     }
 
@@ -170,41 +183,74 @@ private:
         state_ = std::move(arrival);
     }
 
-    void hold(Values shares, double distance, double relative = 0) {
-        for (const Readings& sums : tally_.hold(next_, now_, shares))
-            worst_ = std::max(worst_, relative + share_at(next_++, sums, lost_) + distance);
+    /// Enters all the remaining times. The error is a share of the tolerance, and a rest.
+    template <class Course>
+    void finish(std::initializer_list<Values> terms, const Course& course, double share,
+                double rest) {
+        const auto series = [&](std::size_t i) { return course(times_.at[i] - now_); };
+        for (const Readings& sums : tally_.finish(next_, terms, series))
+            worst_ = std::max(worst_, share + share_at(next_++, sums, lost_ + rest));
     }
 
-    /// Enters all the remaining times, if the limit is proved to answer for them.
+    void hold(Values shares, double share, double rest) {
+        finish({shares}, [](double t) { return Coefficients{{1}, {t}}; }, share, rest);
+    }
+
+    /// Enters all the remaining times, if they are proved to follow a simple course.
     bool has_settled(const Settle& settle) {
+        const double left = times_.at.back() - now_;
+        if (!settled_ && fastest_ * left < first_window) return false;
+        if (!decay_) decay_.emplace(generator_, gauge_.question().workers, quiet_);
+        const double live = decay_->live_mass(state_);
+        if (live > 0 && is_decaying(left)) return true;
+        // A chain that is still being absorbed is far from its limit.
+        if (live > gauge_.question().tol && decay_->drains()) return false;
+        return is_at_limit(settle);
+    }
+
+    bool is_decaying(double left) {
+        terms_.release();
+        const double room_now = std::min(room_, gauge_.room(gauge_.read(state_).net, 1));
+        const auto decay =
+            decay_->from(state_, now_, left, settled_share * gauge_.question().tol, room_now);
+        if (!decay || !(decay->rest <= settled_share * room_now)) return false;
+        finish(
+            {decay->absorbed, decay->live, decay->fate},
+            [&](double t) { return decay->coefficients(t); }, settled_share, decay->rest);
+        return true;
+    }
+
+    /// A gap of at most so many times the limit stays so, entry by entry. The rest never grows.
+    bool is_at_limit(const Settle& settle) {
         if (!settled_) {
-            if (fastest_ * (times_.at.back() - now_) < first_window) return false;
             terms_.start(state_, {});
             if (terms_.next({0, now_, 0}, {}).norm > 1e-3) return false;
             terms_.release();
             settled_ = settle(state_);
         }
-        // A gap of at most so many times the limit stays so, entry by entry. The rest never grows.
         const auto [limit, error] = *settled_;
-        const double tol = gauge_.question().tol, relative = 0.2;
-        if (!(error < 0.3 * tol)) return false;
+        const double tol = gauge_.question().tol;
+        if (!(error <= settled_share * tol)) return false;
         double rest = 0;
         for (std::size_t i = 0; i < limit.size(); ++i)
-            rest += std::max(0.0, std::abs(state_[i] - limit[i]) - relative * tol * limit[i]);
-        const double distance = rest / gauge_.room(gauge_.read(limit).net, 1);
-        if (!(distance < 0.25)) return false;
-        hold(limit, distance, relative + error / tol);
+            rest += std::max(0.0, std::abs(state_[i] - limit[i]) - settled_share * tol * limit[i]);
+        const double room = std::min(room_, gauge_.room(gauge_.read(limit).net, 1));
+        if (!(rest <= settled_share * room)) return false;
+        hold(limit, settled_share + error / tol, rest);
         return true;
     }
 
+    const Generator& generator_;
     const Gauge& gauge_;
     Times times_;
     Context& context_;
+    Context quiet_;
     Terms terms_;
     Tally tally_;
     double fastest_, room_;
     Vector state_;
     std::optional<Settled> settled_;
+    std::optional<DecayFinder> decay_;
     std::size_t next_ = 0;
     double now_ = 0, steps_ = 0, windows_ = 0;
     /// The error of the state: a bound in the 1-norm, and a share of the tolerance for rounding.
@@ -217,14 +263,14 @@ private:
 }  // namespace
 
 Answer march(const Generator& generator, const Gauge& gauge, Times times, const Settle& settle,
-             double most_steps, Context& context) {
+             const HandOver& hand_over, Context& context) {
     context.reserve(40.0 * static_cast<double>(generator.size()), "the solve of this chain",
                     fewer_states);
     // A late answer may prove far smaller than those that the early windows were held to.
     double room = infinity;
     for (int attempt = 1;; ++attempt) {
         March march(generator, gauge, times, room, context);
-        Answer answer = march.run(settle, most_steps);
+        Answer answer = march.run(settle, hand_over);
         const auto needed = march.room_needed();
         if (answer.error <= gauge.question().tol || !needed || attempt == 4) return answer;
         room = *needed / 2;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "markov/tally.hpp"
 
@@ -15,6 +16,10 @@ struct Settled {
 /// Finds the limit, given a guess that may be empty.
 using Settle = std::function<Settled(Values guess)>;
 
+/// Is told the times that are left, and the steps taken by the end of the next window. It may
+/// answer those times by another method. An answer with no values gives them up.
+using HandOver = std::function<std::optional<Answer>(Times later, double steps)>;
+
 /// The action of exp(Q t) by polynomials in Q, over one window of time after another.
 ///
 /// A window takes a Chebyshev series where it can: about sqrt(25 rate t) terms. exp(Q t) stretches
@@ -22,8 +27,9 @@ using Settle = std::function<Settled(Values guess)>;
 /// the terms grow or cancel, the window is shortened, and at last it is taken by uniformisation.
 ///
 /// The distance from the limit never grows. So once it is within the tolerance, and only then,
-/// the limit answers for all later times. After `most_steps` terms the error is infinite.
+/// the limit answers for all later times. The same holds for the steady decay of a chain that is
+/// slowly absorbed.
 Answer march(const Generator& generator, const Gauge& gauge, Times times, const Settle& settle,
-             double most_steps, Context& context);
+             const HandOver& hand_over, Context& context);
 
 }  // namespace sojourn::markov

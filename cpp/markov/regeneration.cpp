@@ -1,6 +1,8 @@
 #include "markov/regeneration.hpp"
 
 #include <cmath>
+#include <random>
+#include <unordered_map>
 #include <utility>
 
 #include "markov/dense.hpp"
@@ -12,8 +14,27 @@
 namespace sojourn::markov {
 namespace {
 
-constexpr double least_resolved = 1e-250;
-constexpr int trial_sweeps = 12, most_anchors = 6;
+/// The state that one fixed random walk leaves most often. A dead end sends it back to the start.
+std::size_t most_visited(const Generator& generator, std::size_t start) {
+    constexpr int jumps = 4000;
+    std::minstd_rand random;
+    std::unordered_map<std::size_t, int> visits;
+    std::vector<Move> moves;
+    std::size_t state = start, best = start;
+    for (int jump = 0; jump < jumps; ++jump) {
+        moves.clear();
+        generator.moves(state, moves);
+        std::erase_if(moves, [&](Move move) { return move.target == static_cast<State>(state); });
+        if (!moves.empty() && ++visits[state] > visits[best]) best = state;
+        double left = 0;
+        for (const Move& move : moves) left += move.rate;
+        left *= static_cast<double>(random()) / std::minstd_rand::modulus;
+        const auto taken =
+            std::ranges::find_if(moves, [&](Move move) { return (left -= move.rate) < 0; });
+        state = taken == moves.end() ? start : taken->target;
+    }
+    return best;
+}
 
 class Regeneration {
 public:
@@ -47,7 +68,7 @@ public:
         found.shares = sweeps_.arrivals(found.sojourn);
         found.classes.assign(cycle.size(), -1);
         State classes = 0;
-        each_dead_end([&](std::size_t j) {
+        each_dead_end(generator_, [&](std::size_t j) {
             found.shares[j] += question_.initial[j];
             found.classes[j] = classes++;
         });
@@ -57,34 +78,15 @@ public:
     }
 
 private:
-    template <class Visit>
-    void each_dead_end(const Visit& visit) const {
-        Vector exits;
-        for (std::size_t first = 0; first < generator_.size(); first += exits.size()) {
-            exits.resize(std::min(generator_.block_size(), generator_.size() - first));
-            generator_.exit_rates(first, exits);
-            for (std::size_t i = 0; i < exits.size(); ++i)
-                if (exits[i] == 0) visit(first + i);
-        }
-    }
-
     bool has_dead_ends() const {
         bool any = false;
-        each_dead_end([&](std::size_t) { any = true; });
+        each_dead_end(generator_, [&](std::size_t) { any = true; });
         return any;
     }
 
-    /// Moves the anchor from the start to where the chain goes, and returns a rough cycle.
     Vector first_cycle() {
-        Vector x;
-        std::size_t next = sweeps_.busiest(question_.initial);
-        for (int tried = 0; tried < most_anchors && (tried == 0 || next != sweeps_.anchor);
-             ++tried) {
-            x.assign(generator_.size(), 0);
-            x[sweeps_.anchor = next] = 1;
-            for (int k = 0; k < trial_sweeps; ++k) sweeps_.sweep(x, {}, least_resolved);
-            next = sweeps_.busiest(x);
-        }
+        Vector x(generator_.size());
+        x[sweeps_.anchor = most_visited(generator_, sweeps_.busiest(question_.initial))] = 1;
         return x;
     }
 
@@ -109,10 +111,7 @@ private:
             return question_.tol * gauge_.share(sums.net, errors.net, sums.norm) +
                    errors.norm / sums.norm;
         }
-        double most = 0;
-        for (std::size_t i = 0; i < x.size(); ++i)
-            most = std::max(most, u[i] / (x[i] + 1e10 * least_resolved));
-        return 2 * most;
+        return 2 * largest_ratio(u, x);
     }
 
     /// Sweeps until the error is proved small, and returns it.

@@ -10,7 +10,7 @@ namespace {
 
 /// A step is so many mean lives of the resolvent long, and serves times from a tenth of it on.
 constexpr double lives_per_step = 40, decade = 10;
-constexpr std::size_t last_terms = 6, most_steps = 256, most_iterated_steps = 4;
+constexpr std::size_t last_terms = 6, most_iterated_steps = 4;
 
 Part whole_of(Chain chain) {
     return {{{chain.starts.begin(), chain.starts.end()},
@@ -126,14 +126,14 @@ double disagreement(const Gauge& gauge, Times times, Values a, Values b) {
     return most;
 }
 
-std::optional<Answer> in_one_decade(Chain chain, const Gauge& gauge, Times times, double most_flops,
-                                    bool may_iterate, Context& context) {
+std::optional<Answer> in_one_decade(Chain chain, const Gauge& gauge, Times times, Effort effort,
+                                    Context& context) {
     const double tol = gauge.question().tol;
     std::optional<Answer> best;
     Vector coarser;
-    for (std::size_t count = 1; count <= most_steps; count *= 2) {
-        Steps steps(chain, gauge, times, count, most_flops, context);
-        if (!steps.eliminates() && (!may_iterate || count > most_iterated_steps)) break;
+    for (std::size_t count = 1; count <= effort.steps; count *= 2) {
+        Steps steps(chain, gauge, times, count, effort.flops, context);
+        if (!steps.eliminates() && (!effort.may_iterate || count > most_iterated_steps)) break;
         Answer answer = std::move(steps).take();
         if (count > 1)
             answer.error =
@@ -147,8 +147,8 @@ std::optional<Answer> in_one_decade(Chain chain, const Gauge& gauge, Times times
 
 }  // namespace
 
-std::optional<Answer> by_resolvent(Chain chain, const Gauge& gauge, Times times, double most_flops,
-                                   bool may_iterate, Context& context) {
+std::optional<Answer> by_resolvent(Chain chain, const Gauge& gauge, Times times, Effort effort,
+                                   Context& context) {
     context.reserve(40 * chain.bulk(), "the solve of this stiff chain", fewer_states);
     const std::size_t width = gauge.question().width();
     Answer all{Vector(times.at.size() * width), 0, "resolvent series"};
@@ -157,7 +157,7 @@ std::optional<Answer> by_resolvent(Chain chain, const Gauge& gauge, Times times,
         const std::size_t first =
             std::ranges::lower_bound(times.at, times.at[last - 1] / decade) - times.at.begin();
         const Times some{times.at.subspan(first, last - first), times.total};
-        const auto answer = in_one_decade(chain, gauge, some, most_flops, may_iterate, quiet);
+        const auto answer = in_one_decade(chain, gauge, some, effort, quiet);
         if (!answer) return {};
         std::ranges::copy(answer->values, all.values.begin() + first * width);
         all.error = std::max(all.error, answer->error);

@@ -1,6 +1,7 @@
 #include "markov/stored.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "shared/simd.hpp"
 
@@ -28,6 +29,16 @@ SOJOURN_VECTORISED void sum_slices(const Rows& slices, const double* x, std::siz
     }
 }
 
+SOJOURN_VECTORISED double sum_moves(const Rows& moves, const double* x, std::int64_t first,
+                                    std::int64_t last) noexcept {
+    const State* sources = moves.targets.data();
+    const double* rates = moves.rates.data();
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (auto e = first; e < last; ++e) sum += x[sources[e]] * rates[e];
+    return sum;
+}
+
 /// The number of moves, from a sample of the states.
 double likely_moves(const Generator& generator) {
     constexpr std::size_t samples = 1024, scatter = 2654435761;
@@ -48,12 +59,27 @@ StoredGenerator::StoredGenerator(Chain chain, Context& context)
     std::vector<std::int64_t> next(chain.size() + slice);
     for (const State target : chain.targets) ++next[target];
     context.poll();
+    const auto crowd = static_cast<std::int64_t>(32 + 4 * chain.rates.size() / chain.size());
+    std::vector<std::int64_t> hub_sizes;
+    std::vector<std::uint8_t> strides(next.size(), slice);
     for (std::size_t j = 0; j < chain.size(); j += slice) {
         const std::int64_t start = slices_.starts.back();
-        slices_.starts.push_back(start + slice * *std::max_element(&next[j], &next[j] + slice));
-        for (std::size_t lane = 0; lane < slice; ++lane) next[j + lane] = start + lane;
+        std::int64_t longest = 0;
+        for (std::size_t lane = 0; lane < slice; ++lane) {
+            const std::int64_t count = std::exchange(next[j + lane], start + lane);
+            if (count <= crowd)
+                longest = std::max(longest, count);
+            else
+                hubs_.push_back(static_cast<State>(j + lane)), hub_sizes.push_back(count);
+        }
+        slices_.starts.push_back(start + slice * longest);
     }
-    const auto slots = static_cast<std::size_t>(slices_.starts.back());
+    hub_starts_ = {slices_.starts.back()};
+    for (std::size_t h = 0; h < hubs_.size(); ++h) {
+        next[hubs_[h]] = hub_starts_.back(), strides[hubs_[h]] = 1;
+        hub_starts_.push_back(hub_starts_.back() + hub_sizes[h]);
+    }
+    const auto slots = static_cast<std::size_t>(hub_starts_.back());
     context.reserve(12.0 * static_cast<double>(slots), "the moves of this chain", fewer_states);
     slices_.targets.resize(slots);
     context.poll();
@@ -63,7 +89,7 @@ StoredGenerator::StoredGenerator(Chain chain, Context& context)
         chain.each_move(i, [&](State target, double rate) {
             slices_.targets[next[target]] = static_cast<State>(i);
             slices_.rates[next[target]] = rate;
-            next[target] += slice;
+            next[target] += strides[target];
             exit += rate;
         });
         exits_[i] = exit;
@@ -78,6 +104,10 @@ void StoredGenerator::exit_rates(std::size_t first, std::span<double> out) const
 void StoredGenerator::inflow(const double* x, std::size_t first,
                              std::span<double> out) const noexcept {
     sum_slices(slices_, x, first, out);
+    auto h = static_cast<std::size_t>(std::ranges::lower_bound(hubs_, static_cast<State>(first)) -
+                                      hubs_.begin());
+    for (; h < hubs_.size() && hubs_[h] - first < out.size(); ++h)
+        out[hubs_[h] - first] = sum_moves(slices_, x, hub_starts_[h], hub_starts_[h + 1]);
 }
 
 void StoredGenerator::lookahead(const double* x, std::size_t first,

@@ -9,7 +9,8 @@ namespace sojourn::markov {
 /// A stored chain as a generator. The chain must outlive it.
 ///
 /// The moves into a few neighbouring states are interleaved and padded to one length, so that
-/// their inflows are summed side by side in one vector register.
+/// their inflows are summed side by side in one vector register. The few states with very many
+/// sources, the hubs, are kept apart, or their neighbours would be padded to their length.
 class StoredGenerator : public Generator {
 public:
     static constexpr std::size_t slice = 4;
@@ -28,6 +29,9 @@ private:
     Chain chain_;
     Vector exits_;
     Rows slices_;
+    std::vector<State> hubs_;
+    /// The moves into the hubs follow the slices, and start here.
+    std::vector<std::int64_t> hub_starts_;
 };
 
 /// The chain of a generator, written out.

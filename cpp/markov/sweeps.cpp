@@ -12,11 +12,12 @@ constexpr std::size_t stages = 32;
 constexpr int most_sweeps = 1500, sweeps_between_leaps = 6;
 
 /// Adds the source to the inflow.
-SOJOURN_VECTORISED void add_source(const Blocks::Block& block,
-                                   const Sweeps::Source& source) noexcept {
+SOJOURN_VECTORISED void add_source(const Blocks::Block& block, const Sweeps::Source& source,
+                                   Values x) noexcept {
     double* inflow = block.inflow.data();
     const std::size_t count = block.inflow.size();
     if (!source.flows.empty()) add_scaled(1, source.flows.data() + block.first, inflow, count);
+    if (source.decay > 0) add_scaled(source.decay, x.data() + block.first, inflow, count);
     if (source.levels.empty()) return;
     const double *levels = source.levels.data() + block.first, *exits = block.exits.data();
 #pragma omp simd
@@ -42,6 +43,13 @@ SOJOURN_VECTORISED void balance(const Blocks::Block& block, const double* x, dou
 
 }  // namespace
 
+double largest_ratio(Values u, Values x) {
+    double most = 0;
+    for (std::size_t i = 0; i < x.size(); ++i)
+        most = std::max(most, u[i] / (x[i] + 1e10 * least_resolved));
+    return most;
+}
+
 Sweeps::Sweeps(const Generator& generator, int workers, Context& context)
     : generator_(generator),
       context_(context),
@@ -59,17 +67,20 @@ void Sweeps::load(const Blocks::Block& block, Values x) const {
 Sweeps::Change Sweeps::sweep(Vector& x, const Source& source, double floor) {
     std::vector<Change> changes(blocks_.tasks());
     const double held = x[anchor];
+    const bool in_place = tasks_per_stage_ == 1;
     for (std::size_t first = 0; first < blocks_.tasks(); first += tasks_per_stage_) {
         const std::size_t last = std::min(blocks_.tasks(), first + tasks_per_stage_);
         const std::size_t offset = blocks_.first_of(first);
         blocks_.each(first, last, [&](const Blocks::Block& block) {
             load(block, x);
-            add_source(block, source);
+            add_source(block, source, x);
             if (const std::size_t i = anchor - block.first; i < block.exits.size())
                 block.inflow[i] = held, block.exits[i] = 1;
-            balance(block, x.data() + block.first, floor, staged_.data() + (block.first - offset),
+            double* own = x.data() + block.first;
+            balance(block, own, floor, in_place ? own : staged_.data() + (block.first - offset),
                     changes[block.task]);
         });
+        if (in_place) continue;
         blocks_.each(first, last, [&](const Blocks::Block& block) {
             std::copy_n(staged_.data() + (block.first - offset), block.exits.size(),
                         x.data() + block.first);
@@ -140,7 +151,7 @@ double Sweeps::error_in_units_of(Values u, Values x, const Source& source) {
         load(block, u);
         const Vector into_u(block.inflow.begin(), block.inflow.end());
         generator_.inflow(x.data(), block.first, block.inflow);
-        add_source(block, source);
+        add_source(block, source, x);
         double largest = most[block.task];
         for (std::size_t i = 0, j = block.first; i < block.exits.size(); ++i, ++j) {
             const double exit = block.exits[i], outflow = exit * x[j];
@@ -166,13 +177,33 @@ Vector Sweeps::arrivals(Values x) {
     return flows;
 }
 
+Vector Sweeps::net_flows(Values x) {
+    Vector flows(x.size());
+    blocks_.each([&](const Blocks::Block& block) {
+        generator_.inflow(x.data(), block.first, block.inflow);
+        generator_.exit_rates(block.first, block.exits);
+        for (std::size_t i = 0, j = block.first; i < block.exits.size(); ++i, ++j)
+            flows[j] = block.inflow[i] - block.exits[i] * x[j];
+    });
+    return flows;
+}
+
+double Sweeps::slowest_exit() {
+    Vector slowest(blocks_.tasks(), infinity);
+    blocks_.each([&](const Blocks::Block& block) {
+        generator_.exit_rates(block.first, block.exits);
+        for (const double exit : block.exits)
+            if (exit > 0) slowest[block.task] = std::min(slowest[block.task], exit);
+    });
+    return std::ranges::min(slowest);
+}
+
 std::size_t Sweeps::busiest(Values x) {
-    std::vector<std::pair<double, std::size_t>> best(blocks_.tasks(), {0, anchor});
+    std::vector<std::pair<double, std::size_t>> best(blocks_.tasks(), {0, 0});
     blocks_.each([&](const Blocks::Block& block) {
         generator_.exit_rates(block.first, block.exits);
         for (std::size_t i = 0, j = block.first; i < block.exits.size(); ++i, ++j)
-            if (const double flow = x[j] * block.exits[i] * (j == anchor ? 2 : 1);
-                flow > best[block.task].first)
+            if (const double flow = x[j] * block.exits[i]; flow > best[block.task].first)
                 best[block.task] = {flow, j};
     });
     return std::ranges::max(best).second;

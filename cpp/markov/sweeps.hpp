@@ -4,16 +4,22 @@
 
 namespace sojourn::markov {
 
+/// Entries below this are not held to a relative error.
+constexpr double least_resolved = 1e-250;
+
+/// The largest relative error of x, if u bounds the error of each entry.
+double largest_ratio(Values u, Values x);
+
 /// Gauss-Seidel sweeps on a generator, for x_j exit_j = source_j + inflow_j(x).
 ///
 /// One state, the anchor, keeps the value that it has, and a state with no exit keeps zero. The
 /// blocks are updated in fixed stages, so the result is the same for any number of threads.
 class Sweeps {
 public:
-    /// source_j = flows_j + exit_j (levels_j + floor). Either vector may be empty.
+    /// source_j = flows_j + exit_j (levels_j + floor) + decay x_j. Either vector may be empty.
     struct Source {
         Values flows = {}, levels = {};
-        double floor = 0;
+        double floor = 0, decay = 0;
     };
 
     /// Relative to each entry plus a floor, the largest change; and the net change of the flows.
@@ -40,7 +46,15 @@ public:
     /// The flow from x into the anchor and into each state with no exit, and zero elsewhere.
     Vector arrivals(Values x);
 
-    /// The state that the most flows through, if twice as much as through the anchor.
+    /// x Q, with no anchor.
+    Vector net_flows(Values x);
+
+    double fastest_exit() { return blocks_.fastest_exit(); }
+
+    /// Among the states that have one.
+    double slowest_exit();
+
+    /// The state that the most flows through.
     std::size_t busiest(Values x);
 
 private:

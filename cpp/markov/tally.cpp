@@ -49,14 +49,17 @@ void Tally::close(std::span<const Readings> terms, const Coefficients& whole) {
     spent_.swap(next_spent_);
 }
 
-std::vector<Readings> Tally::hold(std::size_t first, double now, Values shares) {
-    const Readings term = gauge_.read(shares);
-    const auto series = [&](std::size_t i) { return Coefficients{{1}, {times_.at[i] - now}}; };
+std::vector<Readings> Tally::finish(std::size_t first, std::span<const Values> terms,
+                                    const std::function<Coefficients(std::size_t)>& series) {
     open(first, times_.at.size(), {}, series);
-    for (const auto [factor, into] : blends(0)) add_scaled(factor, shares.data(), into, width_);
-    std::vector<Readings> sums;
+    std::vector<Readings> readings, sums;
+    for (const Values term : terms) {
+        for (const auto [factor, into] : blends(readings.size()))
+            add_scaled(factor, term.data(), into, width_);
+        readings.push_back(gauge_.read(term));
+    }
     for (std::size_t i = first; i < times_.at.size(); ++i)
-        sums.push_back(enter(i, {&term, 1}, series(i)));
+        sums.push_back(enter(i, readings, series(i)));
     return sums;
 }
 

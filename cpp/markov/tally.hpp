@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "markov/gauge.hpp"
 #include "markov/series.hpp"
 
@@ -53,8 +55,9 @@ public:
 
     void close(std::span<const Readings> terms, const Coefficients& whole);
 
-    /// Enters the times from `first` on, for a distribution that stays as it is from `now`.
-    std::vector<Readings> hold(std::size_t first, double now, Values shares);
+    /// Enters all the times from `first` on, from a series of a few terms that are at hand.
+    std::vector<Readings> finish(std::size_t first, std::span<const Values> terms,
+                                 const std::function<Coefficients(std::size_t)>& series);
 
     /// One row for each time.
     Vector values() &&;

@@ -35,15 +35,6 @@ Terms::Terms(const Generator& generator, const Gauge& gauge, Context& context)
       blocks_(generator, gauge.question().workers, context),
       by_task_(blocks_.tasks()) {}
 
-double Terms::fastest_exit() {
-    Vector fastest(blocks_.tasks());
-    blocks_.each([&](const Blocks::Block& block) {
-        generator_.exit_rates(block.first, block.exits);
-        fastest[block.task] = std::max(fastest[block.task], std::ranges::max(block.exits));
-    });
-    return std::ranges::max(fastest);
-}
-
 template <class Make>
 Readings Terms::pass(std::span<const Blend> blends, const Make& make) {
     Readings sum(gauge_.rows());

@@ -16,7 +16,7 @@ class Terms {
 public:
     Terms(const Generator& generator, const Gauge& gauge, Context& context);
 
-    double fastest_exit();
+    double fastest_exit() { return blocks_.fastest_exit(); }
 
     Readings start(Values first, std::span<const Blend> blends);
     Readings next(Recurrence recurrence, std::span<const Blend> blends);

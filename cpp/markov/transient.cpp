@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "markov/march.hpp"
 #include "markov/regeneration.hpp"
@@ -16,9 +17,9 @@ namespace {
 constexpr std::size_t few_for_sums = 200, small = 500, dense_at_last = 3000;
 constexpr double small_tol = 1e-10;
 /// Polynomials that need more terms than this make a chain stiff.
-constexpr double stiff_steps = 1500, patient_steps = 30000;
+constexpr double stiff_steps = 2000, patient_steps = 20000, most_steps = 1e7;
 /// A step along one move takes as long as so many flops of an elimination.
-constexpr double flops_per_move = 8, flops_at_last = 5e11;
+constexpr double flops_per_move = 8;
 
 void reserve_dense(std::size_t n, std::size_t rows, Context& context) {
     context.reserve(8.0 * static_cast<double>(n + 3) * static_cast<double>(6 * n + 3 * rows),
@@ -94,35 +95,69 @@ private:
     double error_ = 0;
 };
 
-/// Tries the methods from the cheapest on, until one meets the tolerance.
+/// The other methods for a stored chain, each tried once the polynomials have cost as much.
+class StiffMethods {
+public:
+    StiffMethods(Chain chain, const Gauge& gauge, Context& context)
+        : chain_(chain), gauge_(gauge), context_(context) {}
+
+    std::optional<Answer> operator()(Times later, double steps) {
+        const double tol = gauge_.question().tol;
+        if (later.at.size() != count_) best_.reset();
+        count_ = later.at.size();
+        const double decades =
+            std::min(1 + std::log10(later.at.back() / later.at[0]), 1.0 * count_);
+        if (steps > stiff_steps && !std::exchange(tried_cheap_, true))
+            resolve(later,
+                    {std::min(likely_steps(chain_, later), patient_steps) / decades, 4, false});
+        if (!is_met() && steps > patient_steps && !std::exchange(tried_dear_, true))
+            last_resort(later, true);
+        // Past so many steps, rounding alone would take the whole tolerance.
+        const bool hopeless = steps > std::clamp(tol / epsilon, patient_steps, most_steps);
+        if (is_met() || (hopeless && best_)) return best_;
+        return hopeless ? std::optional(Answer{{}, infinity, "Chebyshev series"}) : std::nullopt;
+    }
+
+    /// For polynomials that have come to their end and missed the tolerance.
+    Answer improve(Answer answer, Times times) {
+        best_ = std::move(answer);
+        if (!is_met() && !tried_dear_) last_resort(times, false);
+        return std::move(*best_);
+    }
+
+private:
+    bool is_met() const { return best_ && best_->error <= gauge_.question().tol; }
+
+    /// The flops of the effort are given in steps of a polynomial.
+    void resolve(Times times, Effort effort) {
+        effort.flops *= flops_per_move * chain_.bulk();
+        auto answer = by_resolvent(chain_, gauge_, times, effort, context_);
+        if (answer && (!best_ || answer->error < best_->error)) best_ = std::move(answer);
+    }
+
+    void last_resort(Times times, bool may_iterate) {
+        resolve(times, {3 * patient_steps, 256, may_iterate});
+        if (!is_met() && chain_.size() <= dense_at_last && gauge_.question().tol > 4 * epsilon)
+            best_ = densely(chain_, gauge_.question(), times.at, times.total, context_);
+    }
+
+    Chain chain_;
+    const Gauge& gauge_;
+    Context& context_;
+    std::optional<Answer> best_;
+    std::size_t count_ = 0;
+    bool tried_cheap_ = false, tried_dear_ = false;
+};
+
 Answer on_all_states(Chain chain, const Question& question, Times times, Context& context) {
     if (is_small(chain.size(), question))
         return densely(chain, question, times.at, times.total, context);
     const Gauge gauge(question);
-    std::optional<Answer> best;
-    const auto is_met_by = [&](std::optional<Answer> answer) {
-        if (answer && (!best || answer->error < best->error)) best = std::move(answer);
-        return best && best->error <= question.tol;
-    };
     LazyLimit settle(chain, question, context);
-    const auto marched = [&](double most_steps) {
-        return march(StoredGenerator(chain, context), gauge, times, std::ref(settle), most_steps,
-                     context);
-    };
-    const double steps = likely_steps(chain, times);
-    const double cheap = flops_per_move * std::min(steps, patient_steps) * chain.bulk();
-    if (steps > stiff_steps && is_met_by(by_resolvent(chain, gauge, times, cheap, false, context)))
-        return std::move(*best);
-    const bool factored = best.has_value();
-    if (is_met_by(marched(patient_steps))) return std::move(*best);
-    if (chain.size() <= dense_at_last)
-        return densely(chain, question, times.at, times.total, context);
-    const bool gave_up = std::isinf(best->error) || steps > patient_steps;
-    if (!factored && is_met_by(by_resolvent(chain, gauge, times, flops_at_last, gave_up, context)))
-        return std::move(*best);
-    // Past so many steps, rounding alone would take the whole tolerance.
-    if (gave_up || factored) is_met_by(marched(std::min(1e8, 8 * question.tol / epsilon)));
-    return std::move(*best);
+    StiffMethods others(chain, gauge, context);
+    Answer answer = march(StoredGenerator(chain, context), gauge, times, std::ref(settle),
+                          std::ref(others), context);
+    return others.improve(std::move(answer), times);
 }
 
 std::optional<Answer> truncated(Moves moves, const Gauge& gauge, Times times,
@@ -140,7 +175,7 @@ Answer at_positive_times(Chain chain, Question question, Times times, Context& c
             chain.each_move(state,
                             [&](State target, double rate) { out.push_back({target, rate}); });
         };
-        const std::size_t most = chain.size() / (likely_steps(chain, times) > stiff_steps ? 2 : 8);
+        const std::size_t most = chain.size() / (likely_steps(chain, times) > stiff_steps ? 3 : 8);
         if (auto answer = truncated(moves, Gauge(question), times, most, context))
             return std::move(*answer);
     }
@@ -153,9 +188,11 @@ Answer at_positive_times(const Generator& generator, const Question& question, T
     const auto moves = [&](std::size_t state, auto& out) { generator.moves(state, out); };
     if (auto answer = truncated(moves, gauge, times, generator.size() / worth_storing, context))
         return std::move(*answer);
-    Answer answer = march(generator, gauge, times, settle, patient_steps, context);
-    if (!std::isinf(answer.error)) return answer;
-    return at_positive_times(stored(generator, context).view(), question, times, context);
+    const auto store = [&](Times later, double steps) -> std::optional<Answer> {
+        if (steps <= patient_steps) return {};
+        return at_positive_times(stored(generator, context).view(), question, later, context);
+    };
+    return march(generator, gauge, times, settle, store, context);
 }
 
 /// Answers the times in the order given. `solve` gets the distinct ones between 0 and infinity.

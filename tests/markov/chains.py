@@ -57,3 +57,7 @@ def independent_at(failures, repairs, t):
         up, down = repair + failure * np.exp(-pace * t), -failure * np.expm1(-pace * t)
         shares = np.kron([up / pace, down / pace], shares)
     return shares
+
+
+def generator(rates):
+    return rates - sparse.diags_array(rates.sum(axis=1))
