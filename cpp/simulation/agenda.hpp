@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstdint>
 #include <vector>
@@ -12,50 +13,56 @@ inline constexpr Index none = ~Index{0};
 /// When each clock next rings, as a tournament whose updates have no branch to mispredict.
 class Agenda {
 public:
-    /// A time that is not negative, and one more bit: at equal times, a clock that ends a down
-    /// period rings before one that ends an up period. Among equals the lower clock is first.
+    /// One word orders the clocks: the leading bits of a time that is not negative, a bit, and the
+    /// clock's number. So at times that agree to twelve digits, a clock that ends a down period
+    /// rings before one that ends an up period, and among equals the lower clock is first.
     using Key = std::uint64_t;
 
-    static Key key(double time, bool up) { return std::bit_cast<Key>(time) << 1 | Key{up}; }
-    static double time(Key key) { return std::bit_cast<double>(key >> 1); }
+    explicit Agenda(std::size_t clocks)
+        : leaves_(std::bit_ceil(clocks)),
+          up_bit_(std::max<Key>(leaves_, 1 << 12)),
+          tree_(2 * leaves_, ~Key{0}),
+          due_(clocks) {}
 
-    struct Entry {
-        Key key;
-        std::uint64_t clock;
-    };
-
-    explicit Agenda(std::size_t clocks) : leaves_(std::bit_ceil(clocks)), tree_(2 * leaves_) {
-        for (std::size_t i = 0; i < leaves_; ++i) tree_[leaves_ + i] = {~Key{0}, i};
-    }
-
-    Entry first() const { return tree_[1]; }
-    double due(Index clock) const { return time(tree_[leaves_ + clock].key); }
+    Key first() const { return tree_[1]; }
+    Index clock(Key key) const { return static_cast<Index>(key & (up_bit_ - 1)); }
+    bool up(Key key) const { return key & up_bit_; }
+    double due(Index clock) const { return due_[clock]; }
+    /// The greatest key of a time.
+    Key last_at(double time) const { return std::bit_cast<Key>(time) << 1 | (2 * up_bit_ - 1); }
 
     /// Sets a clock, and returns the first of all. O(log n).
-    Entry set(Index clock, Key key) {
-        Entry* const tree = tree_.data();
-        Entry best{key, clock};
+    Key set(Index clock, double time, bool up) {
+        due_[clock] = time;
+        Key* const tree = tree_.data();
+        Key best = key(clock, time, up);
         for (std::size_t node = leaves_ + clock; node > 1; node /= 2) {
             tree[node] = best;
-            const Entry rival = tree[node ^ 1];
-            const Key beaten = Key{0} - Key{rival.key < best.key + (node & 1)};
-            best.clock ^= (best.clock ^ rival.clock) & beaten;
-            best.key = rival.key < best.key ? rival.key : best.key;
+            best = std::min(best, Key{tree[node ^ 1]});
         }
         return tree[1] = best;
     }
 
     /// Sets a clock at the start of a run. `rebuild` must follow.
-    void preset(Index clock, Key key) { tree_[leaves_ + clock].key = key; }
+    void preset(Index clock, double time, bool up) {
+        due_[clock] = time;
+        tree_[leaves_ + clock] = key(clock, time, up);
+    }
 
     void rebuild() {
         for (std::size_t node = leaves_; --node > 0;)
-            tree_[node] = tree_[2 * node + (tree_[2 * node + 1].key < tree_[2 * node].key)];
+            tree_[node] = std::min(tree_[2 * node], tree_[2 * node + 1]);
     }
 
 private:
+    Key key(Index clock, double time, bool up) const {
+        return (std::bit_cast<Key>(time) << 1 & (0 - 2 * up_bit_)) | (up * up_bit_ | clock);
+    }
+
     std::size_t leaves_;
-    std::vector<Entry> tree_;
+    Key up_bit_;
+    std::vector<Key> tree_;
+    std::vector<double> due_;
 };
 
 }  // namespace sojourn::simulation

@@ -29,7 +29,7 @@ void History::begin_repair(Index unit) {
 void History::compete_for_crew(Index unit) {
     const Index unserved = queues_[timers_[unit].crews].first_unserved();
     const Index loser = timers_[unserved].rank > timers_[unit].rank ? unserved : unit;
-    if (loser != unit) statuses_[loser].left = agenda_.due(loser) - now_;
+    if (loser != unit) statuses_[loser].left = std::max(agenda_.due(loser) - now_, 0.0);
     schedule(loser, never, false);
 }
 
@@ -71,7 +71,7 @@ void History::assign_duty(Index standby, bool on_call) {
 
 void History::set_running(Index unit, bool running) {
     Status& status = statuses_[unit];
-    if (status.pace > 0) status.left = (agenda_.due(unit) - now_) * status.pace;
+    if (status.pace > 0) status.left = std::max(agenda_.due(unit) - now_, 0.0) * status.pace;
     status.running = running;
     status.pace = running ? 1 : plan_.standbys[status.standby].dormancy;
     schedule(unit, status.pace > 0 ? status.left / status.pace : never, true);
@@ -96,7 +96,7 @@ void History::deliver(Index store) {
 
 void History::expect_delivery(Index store) {
     const auto clock = static_cast<Index>(plan_.units.size() + plan_.shocks.size() + store);
-    agenda_.set(clock, Agenda::key(stores_[store].next_delivery(), false));
+    agenda_.set(clock, stores_[store].next_delivery(), false);
 }
 
 }  // namespace sojourn::simulation

@@ -66,7 +66,6 @@ bool Gates::value(Index gate) const {
 
 /// Passes the change of a node on to all that read it. A gate may turn and turn back on the way.
 bool Gates::spread(Index node) {
-    if (first_reader_[node] == first_reader_[node + 1]) return false;
     bool noticed = false;
     pending_.push_back({node, up(node)});
     while (!pending_.empty()) {

@@ -31,7 +31,7 @@ public:
             node.up = up;
             node.changed = stamp;
             noticed |= node.watched;
-            if (node.parent == none) return spread(at) | noticed;
+            if (node.parent == none) return (at + 1 < nodes_.size() && spread(at)) || noticed;
             Node& parent = nodes[node.parent];
             parent.surplus += 2 * up - 1;
             if (parent.surplus != up - 1) return noticed;

@@ -72,8 +72,8 @@ void History::start(const Run& run, std::span<double> row) {
     start_units();
     auto clock = static_cast<Index>(plan_.units.size());
     for (; clock < plan_.units.size() + plan_.shocks.size(); ++clock)
-        agenda_.preset(clock, Agenda::key(timers_[clock].streams[lane::life].next(run_), true));
-    for (; clock < timers_.size(); ++clock) agenda_.preset(clock, Agenda::key(never, false));
+        agenda_.preset(clock, timers_[clock].streams[lane::life].next(run_), true);
+    for (; clock < timers_.size(); ++clock) agenda_.preset(clock, never, false);
     agenda_.rebuild();
     for (Index i = 0; i < plan_.standbys.size(); ++i) assign_duty(i, false);
     review(true);
@@ -92,7 +92,7 @@ void History::start_units() {
             continue;
         }
         const double life = unit.life == none ? never : timers_[i].streams[lane::life].next(run_);
-        agenda_.preset(i, Agenda::key(life, true));
+        agenda_.preset(i, life, true);
         if (unit.chance < 1 && status.chances.next(run_) > unit.chance) {
             down_at_start_.push_back(i);
             record(i, static_cast<Index>(Condition::failed), never);
@@ -117,13 +117,13 @@ void History::start_units() {
 
 bool History::advance(Word most) {
     const Agenda::Key end =
-        Agenda::key(std::min(horizon_ * same_time, std::numeric_limits<double>::max()), true);
-    Agenda::Entry next = agenda_.first();
+        agenda_.last_at(std::min(horizon_ * same_time, std::numeric_limits<double>::max()));
+    Agenda::Key next = agenda_.first();
     Word handled = 0;
-    for (; handled < most && next.key <= end; ++handled) {
-        const auto clock = static_cast<Index>(next.clock);
-        const bool fails = next.key & 1;
-        const double now = now_ = Agenda::time(next.key);
+    for (; handled < most && next <= end; ++handled) {
+        const auto clock = agenda_.clock(next);
+        const bool fails = agenda_.up(next);
+        const double now = now_ = std::max(now_, agenda_.due(clock));
         Timer& timer = timers_[clock];
         if (!timer.plain) {
             handle(clock);
@@ -132,7 +132,7 @@ bool History::advance(Word most) {
         }
         // What `fail` and `restore` come to for a plain component, without a branch between them.
         const double delay = timer.streams[fails].next(run_);
-        next = agenda_.set(clock, Agenda::key(now + delay, !fails));
+        next = agenda_.set(clock, now + delay, !fails);
         if (timer.crews != none && queues_[timer.crews].set(timer.rank, fails)) {
             statuses_[clock].left = delay;
             fails ? compete_for_crew(clock) : pass_crew_on(timer.crews);
@@ -141,7 +141,7 @@ bool History::advance(Word most) {
         if (gates_.set(clock, !fails)) review(false);
     }
     events_ += handled;
-    if (next.key > end) {
+    if (next > end) {
         finish();
         return false;
     }

@@ -66,9 +66,7 @@ private:
     void review(bool planned);
     void require_progress();
     void finish();
-    void schedule(Index clock, double delay, bool up) {
-        agenda_.set(clock, Agenda::key(now_ + delay, up));
-    }
+    void schedule(Index clock, double delay, bool up) { agenda_.set(clock, now_ + delay, up); }
     void turn(Index unit, bool up) { noticed_ |= gates_.set(unit, up); }
     void record(Index unit, Index state, double repair_time);
 

@@ -23,7 +23,7 @@ Condition History::start_process(Index unit) {
     const double stay = enter(unit, state, true);
     const bool up = walk.conditions[state] == Condition::up;
     const bool certain = walk.initial[state] == 1 && (state == 0 || walk.initial[state - 1] == 0);
-    agenda_.preset(unit, Agenda::key(stay, up));
+    agenda_.preset(unit, stay, up);
     if (!up || !certain) record(unit, state, up ? std::nan("") : stay);
     return walk.conditions[state];
 }

@@ -92,7 +92,7 @@ class Components:
         if len(wanting) > size:
             loser = wanting[size] if wanting.index(unit) < size else unit
             if loser != unit:
-                self._left[loser] = world.due[loser][0] - world.now
+                self._left[loser] = max(world.due[loser][0] - world.now, 0.0)
             world.schedule(loser, math.inf, False)
 
     def _restore(self, unit: int) -> None:
@@ -130,7 +130,7 @@ class Components:
     def _change_pace(self, unit: int, old: float, new: float) -> None:
         world = self._world
         if old:
-            self._left[unit] = (world.due[unit][0] - world.now) * old
+            self._left[unit] = max(world.due[unit][0] - world.now, 0.0) * old
         world.schedule(unit, world.now + self._left[unit] / new if new else math.inf, True)
 
 

@@ -12,7 +12,7 @@ from .processes import Processes
 from .streams import Streams
 from .world import World
 
-_PATIENCE, _PATIENCE_PER_CLOCK, _LEAST_PROGRESS = 1 << 17, 16, 1e-12
+_PATIENCE, _PATIENCE_PER_CLOCK, _LEAST_PROGRESS = 1 << 14, 16, 1e-13
 
 
 class History:

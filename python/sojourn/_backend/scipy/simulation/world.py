@@ -19,10 +19,15 @@ class World:
         self.plan, self.horizon, self.now = plan, horizon, 0.0
         self.gates, self.row = Gates(plan.circuit), [0.0] * plan.columns
         self.log: list[tuple[float, int, int, float]] = []
-        owners: list[flat.Unit | flat.Shock | flat.Stock] = [*plan.units, *plan.shocks, *plan.stocks]
+        owners: list[flat.Unit | flat.Shock | flat.Stock] = [
+            *plan.units,
+            *plan.shocks,
+            *plan.stocks,
+        ]
         self._sources = [owner.source for owner in owners]
         self.due = [(math.inf, False)] * len(self._sources)
-        self._agenda: list[tuple[float, bool, int]] = []
+        self._agenda: list[tuple[float, bool, int, float]] = []
+        self._end = horizon * flat.SAME_TIME
         self._streams = streams
         self._open: dict[tuple[int, int], Iterator[float]] = {}
 
@@ -35,16 +40,16 @@ class World:
         return math.inf if law == NONE else time_of(self.plan.laws[law], self.uniform(clock, lane))
 
     def schedule(self, clock: int, time: float, up: bool) -> None:
-        """At one time, a clock that ends a down period rings before one that ends an up period."""
+        """At times that agree to twelve digits, a down period ends before an up period does."""
         self.due[clock] = time, up
-        if time <= self.horizon * flat.SAME_TIME and time < math.inf:
-            heapq.heappush(self._agenda, (time, up, clock))
+        if time < math.inf and _rounded(time) <= self._end:
+            heapq.heappush(self._agenda, (_rounded(time), up, clock, time))
 
     def next_clock(self) -> int | None:
         while self._agenda:
-            time, up, clock = heapq.heappop(self._agenda)
+            _, up, clock, time = heapq.heappop(self._agenda)
             if self.due[clock] == (time, up):
-                self.now, self.due[clock] = time, (math.inf, up)
+                self.now, self.due[clock] = max(self.now, time), (math.inf, up)
                 return clock
         return None
 
@@ -59,3 +64,9 @@ class World:
         """An order that differs from run to run, so that units share the blame."""
         first = self._streams.run % max(len(units), 1)
         return [*units[first:], *units[:first]]
+
+
+def _rounded(time: float) -> float:
+    """Down to 41 bits."""
+    fraction, exponent = math.frexp(time)
+    return math.ldexp(math.floor(fraction * 2**41), exponent - 41)
