@@ -8,6 +8,7 @@
 
 #include "laws.hpp"
 #include "renewal/outcomes.hpp"
+#include "renewal/sensitivity.hpp"
 #include "renewal/volterra.hpp"
 #include "shared/errors.hpp"
 
@@ -95,6 +96,28 @@ py::tuple solve(py::handle stays, const Array<double>& initial, const Array<doub
         answer.error);
 }
 
+py::dict derivatives(py::handle stays, const Array<double>& initial, double t,
+                     const Array<double>& state_gauge, const Optional<double>& edge_gauge,
+                     bool total, double tol) {
+    const Kernel kernel = to_kernel(stays);
+    Question question;
+    question.initial = view(initial), question.times = {&t, 1}, question.total = total;
+    question.state_gauge = view(state_gauge), question.edge_gauge = view_or_none(edge_gauge);
+    question.rows = 1;
+    check(kernel, question);
+    Context context = python_context();
+    Sensitivity found;
+    {
+        py::gil_scoped_release release;
+        found = sensitivity(kernel, question, {}, tol, context);
+    }
+    using namespace py::literals;
+    return py::dict("value"_a = found.value, "error"_a = found.error, "laws"_a = found.laws,
+                    "probabilities"_a = found.probabilities, "ages"_a = found.ages,
+                    "initial"_a = found.initial, "state_gauge"_a = found.state_gauge,
+                    "edge_gauge"_a = found.edge_gauge);
+}
+
 }  // namespace
 
 Kernel to_kernel(py::handle stays) {
@@ -120,6 +143,7 @@ Kernel to_kernel(py::handle stays) {
 void bind_renewal(py::module_ module) {
     module.def("race", race);
     module.def("transient", solve);
+    module.def("sensitivity", derivatives);
 }
 
 }  // namespace sojourn::bridge

@@ -103,7 +103,8 @@ struct Builder {
             const Row t = chebyshev(gauss[q], terms);
             for (std::size_t k = 0; k < terms; ++k) {
                 made.masses_of_series[k][q] = static_cast<double>(weights[q] * t[k]);
-                made.masses_of_moments[k][q] = static_cast<double>(cardinal[q][k]);
+                made.series_of_gauss[q][k] = made.masses_of_moments[k][q] =
+                    static_cast<double>(cardinal[q][k]);
             }
         }
     }

@@ -18,7 +18,7 @@ struct Basis {
     /// Gauss-Legendre points and weights. Masses there stand for any measure on an interval, as
     /// far as a polynomial of degree 15 can tell.
     Lanes gauss, gauss_weights;
-    Block masses_of_series, masses_of_moments;
+    Block masses_of_series, masses_of_moments, series_of_gauss;
 
     /// -1, then the right Radau points, at which a step is collocated.
     Values radau;

@@ -46,6 +46,8 @@ Collocation::Collocation(const Network& network, const Question& question,
     context.reserve(static_cast<double>(network.links.size() * sizeof(LinkStep)),
                     "a step of the renewal equation", "Merge states, or use simulate().");
     links_.resize(network.links.size());
+    is_entered_.resize(network.nodes.size());
+    for (const Link& link : network.links) is_entered_[link.target] = true;
     for (const std::size_t state : network.reached) history_[state].reserve(16);
 }
 
@@ -59,15 +61,19 @@ void Collocation::prepare(std::size_t e) {
         return;
     }
     const Step span = step();
-    if (own.width != span.width) own.staying = staying_of_step(link.survival, span.width);
+    if (own.width != span.width && is_entered_[link.source])
+        own.staying = staying_of_step(link.survival, span.width);
     own.width = span.width;
     const Jumps& jumps = jumps_[link.source];
-    own.gained = affine(-own.held, 1, still_staying(link.survival, history_[link.source], span));
+    own.gained.fill(-own.held);
+    if (is_entered_[link.source])
+        add(own.gained, still_staying(link.survival, history_[link.source], span));
     add(own.gained,
         departed(link.survival, link.chance, link.is_fixed() ? jumps.spilled : jumps.all, span),
         -1);
     if (!question_.past.empty()) {
-        add(own.gained, departed_of_past(link.survival, link.late, span), -question_.past[link.source]);
+        add(own.gained, departed_of_past(link.survival, link.late, span),
+            -question_.past[link.source]);
     }
 }
 
@@ -107,7 +113,8 @@ double Collocation::attempt(double end, Context& context) {
 
 void Collocation::accept() {
     for (const std::size_t state : network_.reached) {
-        if (network_.links_from(state).empty()) continue;
+        const Node& node = network_.nodes[state];
+        if (!node.has_continuous_link && !node.has_fixed_link) continue;
         history_[state].append(end_, affine(0, 1 / step().width, balance_.entries(state)));
         ++pieces_;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "renewal/balance.hpp"
@@ -30,6 +31,7 @@ public:
     double end() const { return end_; }
     const Lanes& entered(std::size_t state) const { return entered_[state]; }
     const Lanes& gained(std::size_t link) const { return links_[link].gained; }
+    std::vector<Profile> history() && { return std::move(history_); }
     /// The bytes that the history holds.
     double bytes() const { return static_cast<double>(pieces_ * Profile::bytes_per_piece); }
 
@@ -50,6 +52,8 @@ private:
     std::vector<LinkStep> links_;
     std::vector<Lanes> entered_;
     std::vector<Profile> history_;
+    /// Whether a link leads to a state. If none does, it has no continuous entries.
+    std::vector<bool> is_entered_;
     std::size_t pieces_ = 0;
     double start_ = 0, end_ = 0;
 };

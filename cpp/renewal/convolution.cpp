@@ -41,15 +41,16 @@ std::size_t largest_cluster(std::size_t position, std::size_t limit, Fits fits) 
     return count;
 }
 
+/// Over the first `m` pieces of the entries. If `start` is inside the last, `offset` must be 0.
 double convolve(const Basis& b, const Profile& survival, const Profile& entries, double start,
-                double offset) {
+                double offset, std::size_t m) {
     const auto lags = survival.ends(), times = entries.ends();
     const auto lag = [&](std::size_t i) { return (start - times[i]) + offset; };
     Lanes total{};
-    std::size_t g = piece_at(lags, offset), m = entries.size();
+    std::size_t g = piece_at(lags, offset);
     double reached = offset;
     // The walk stands at the near end of a piece of the entries, or else of the survival.
-    for (bool at_entries = true; m > 0 && g < survival.size();) {
+    for (bool at_entries = times[m] <= start; m > 0 && g < survival.size();) {
         const Range own{lags[g], lags[g + 1]}, other{lag(m), lag(m - 1)};
         const bool entries_end_first = other.far <= own.far;
         // Rounding changes the width of a narrow piece at a long lag. It must keep its mass.
@@ -139,7 +140,8 @@ SOJOURN_VECTORISED Lanes at_nodes(const Basis& b, const Profile& survival, const
                                   Step step) noexcept {
     Lanes values;
     for (std::size_t k = 0; k < terms; ++k) {
-        values[k] = convolve(b, survival, entries, step.start, offset(b, step.width, k));
+        values[k] =
+            convolve(b, survival, entries, step.start, offset(b, step.width, k), entries.size());
     }
     return values;
 }
@@ -170,7 +172,25 @@ SOJOURN_VECTORISED Block own_block(const Basis& b, const Profile& survival, doub
     return block;
 }
 
+SOJOURN_VECTORISED double at_time(const Basis& b, const Profile& f, const Profile& entries,
+                                  double t) noexcept {
+    return convolve(b, f, entries, t, 0, std::min(piece_at(entries.ends(), t) + 1, entries.size()));
+}
+
+SOJOURN_VECTORISED double at_time(const Basis& b, const Profile& f, const Spikes& entries,
+                                  double t) noexcept {
+    return -convolve(b, f, 0, entries, t, 0);
+}
+
 }  // namespace
+
+double convolution_at(const Profile& f, const Profile& entries, double t) {
+    return at_time(basis(), f, entries, t);
+}
+
+double convolution_at(const Profile& f, const Spikes& entries, double t) {
+    return at_time(basis(), f, entries, t);
+}
 
 Lanes still_staying(const Profile& survival, const Profile& entries, Step step) {
     if (entries.size() == 0) return {};
@@ -188,8 +208,7 @@ Lanes departed_of_past(const Profile& survival, double late, Step step) {
     for (std::size_t k = 0; k < terms; ++k) {
         const double time = step.start + offset(b, step.width, k);
         values[k] = late * time;
-        cover(b, survival, time,
-              [&](const Lanes& masses, Range) { values[k] += sum(masses); });
+        cover(b, survival, time, [&](const Lanes& masses, Range) { values[k] += sum(masses); });
     }
     return values;
 }

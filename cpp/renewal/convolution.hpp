@@ -22,6 +22,12 @@ Lanes departed(const Profile& survival, double chance, const Spikes& entries, St
 /// The integral of G + `late` up to t: what has left of a steady unit rate of entries before 0.
 Lanes departed_of_past(const Profile& survival, double late, Step step);
 
+/// The integral of f(t - s) m(s) over s < t, for a time t that the rate of entries m reaches.
+double convolution_at(const Profile& f, const Profile& entries, double t);
+
+/// The sum of f(t - s) a over the atoms a at s <= t.
+double convolution_at(const Profile& f, const Spikes& entries, double t);
+
 /// Column k is the integral of G(t - s) T_k(s) / width over start < s < t.
 Block staying_of_step(const Profile& survival, double width);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstdint>
 #include <queue>
 #include <string>
@@ -53,7 +54,7 @@ public:
         const Node& node = network_.nodes[state];
         if (node.has_continuous_link) jumps[state].all.append(entry), ++kept_;
         if (!node.has_fixed_link) return false;
-        if (entry.mass >= lightest_) return true;
+        if (std::abs(entry.mass) >= lightest_) return true;
         jumps[state].spilled.append(entry), ++kept_;
         return false;
     }
@@ -186,8 +187,8 @@ void follow_lattice(const Network& network, const Question& question, const Latt
 }  // namespace
 
 std::vector<Jumps> follow_jumps(const Network& network, const Question& question, double horizon,
-                                double lightest, Sheet& sheet, Context& context) {
-    Record record(network, question, lightest, sheet, context);
+                                double tolerance, Sheet& sheet, Context& context) {
+    Record record(network, question, 1e-4 * tolerance, sheet, context);
     if (const auto lattice = common_lattice(network, horizon)) {
         follow_lattice(network, question, *lattice, record);
     } else {

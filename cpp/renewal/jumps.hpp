@@ -18,6 +18,6 @@ struct Jumps {
 
 /// Follows the start through the fixed links alone, exactly, and adds that part to the sheet.
 std::vector<Jumps> follow_jumps(const Network& network, const Question& question, double horizon,
-                                double lightest, Sheet& sheet, Context& context);
+                                double tolerance, Sheet& sheet, Context& context);
 
 }  // namespace sojourn::renewal

@@ -38,7 +38,8 @@ Kinks::Kinks(const Network& network, const Question& question, const std::vector
 
 void Kinks::add_jump(std::size_t state, std::size_t atom) {
     const auto atoms = jumps_[state].all.atoms();
-    if (atom < atoms.size()) waiting_.push({atoms[atom].time, 0, atoms[atom].mass, state, atom});
+    if (atom < atoms.size())
+        waiting_.push({atoms[atom].time, 0, std::abs(atoms[atom].mass), state, atom});
 }
 
 void Kinks::spread(const Kink& kink, double tolerance) {

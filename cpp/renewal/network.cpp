@@ -73,7 +73,11 @@ void fill_continuous(Link& link, const Race& race, std::size_t clock, double wei
 class Tabulator {
 public:
     Tabulator(std::size_t size, bool has_past, double horizon, double tolerance, Context& context)
-        : has_past_(has_past), horizon_(horizon), tolerance_(tolerance), context_(context), seen_(size) {
+        : has_past_(has_past),
+          horizon_(horizon),
+          tolerance_(tolerance),
+          context_(context),
+          seen_(size) {
         network.nodes.resize(size);
     }
 
@@ -124,7 +128,8 @@ private:
             fill_continuous(continuous, race, k, weight, tolerance_);
             if (!late.empty()) continuous.late = rest * late[k].chance;
             if (fixed.chance > 0) network.links.push_back(std::move(fixed));
-            if (continuous.chance + continuous.late > 0) network.links.push_back(std::move(continuous));
+            if (continuous.chance + continuous.late > 0)
+                network.links.push_back(std::move(continuous));
         }
         return rest;
     }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "renewal/kernel.hpp"
@@ -47,6 +48,9 @@ struct Network {
         return std::span(links).subspan(node.first_link, node.last_link - node.first_link);
     }
 };
+
+/// What the tables are held to, for an answer within `tolerance`.
+inline double tolerance_of_tables(double tolerance) { return std::max(1e-15, tolerance / 200); }
 
 /// `tolerance` bounds the error of each link's survival, relative to its chance and to its mean.
 Network tabulate(const Kernel& kernel, const Question& question, double horizon, double tolerance,

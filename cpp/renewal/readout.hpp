@@ -15,7 +15,6 @@ public:
 
     /// Reads the step that is about to be accepted. Returns whether an answer lies in it.
     bool read(const Collocation& solution);
-    bool is_done() const { return next_ == sheet_.times().size(); }
 
 private:
     struct Row {

@@ -16,14 +16,14 @@ std::vector<std::vector<Sheet::Weight>> columns(std::span<const double> gauge, s
 
 }  // namespace
 
-Sheet::Sheet(const Kernel& kernel, const Question& question, Context& context)
+Sheet::Sheet(const Question& question, Context& context)
     : rows_(question.rows), is_total_(question.total) {
     const std::size_t count = question.times.size();
     context.reserve(static_cast<double>(count) * static_cast<double>(rows_ + 2) * sizeof(double),
                     "the answers", "Ask for fewer times at once.");
     of_state_ = columns(question.state_gauge, rows_);
     if (question.state_gauge.empty()) {
-        for (std::size_t i = 0; i < kernel.size(); ++i) of_state_.push_back({{i, 1}});
+        for (std::size_t i = 0; i < question.initial.size(); ++i) of_state_.push_back({{i, 1}});
     }
     of_edge_ = columns(question.edge_gauge, rows_);
     reads_edges_ = std::ranges::any_of(question.edge_gauge, [](double w) { return w != 0; });

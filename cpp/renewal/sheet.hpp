@@ -15,7 +15,7 @@ public:
         double value;
     };
 
-    Sheet(const Kernel& kernel, const Question& question, Context& context);
+    Sheet(const Question& question, Context& context);
 
     std::size_t rows() const { return rows_; }
     bool is_total() const { return is_total_; }

@@ -34,7 +34,11 @@ def test_fixed_singular_and_narrow_stays_in_any_unit(seed):
 def test_measures_equal_those_of_the_chain_of_phases(seed):
     rng = np.random.default_rng(seed)
     process, horizon = random_phases(rng, orders=4)
-    model, chain, t = process.model(up=["s0", "s1"]), process.chain(("s0", "s1")), some_times(rng, horizon)
+    model, chain, t = (
+        process.model(up=["s0", "s1"]),
+        process.chain(("s0", "s1")),
+        some_times(rng, horizon),
+    )
     start = rng.uniform(0, horizon)
     for ask in [
         lambda m: m.reliability(t),

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 from .._backend.law_types import Parts
 from .._backend.renewal_types import Kernel
@@ -19,3 +20,13 @@ def transient(
     progress: Progress,
     /,
 ) -> tuple[Array, float]: ...
+def sensitivity(
+    kernel: Kernel,
+    initial: Array,
+    t: float,
+    state_gauge: Array,
+    edge_gauge: Array | None,
+    total: bool,
+    tol: float,
+    /,
+) -> dict[str, Any]: ...
