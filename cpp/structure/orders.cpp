@@ -1,9 +1,10 @@
+#include "structure/orders.hpp"
+
 #include <algorithm>
 #include <bit>
 #include <cmath>
 #include <numeric>
 
-#include "structure/build.hpp"
 #include "structure/network.hpp"
 
 namespace sojourn::structure {
@@ -12,6 +13,11 @@ namespace {
 constexpr int colour_rounds = 3, relaxing_rounds = 40;
 constexpr double most_quadratic_work = 2e8;
 
+Order reversed(Order order) {
+    std::ranges::reverse(order);
+    return order;
+}
+
 }  // namespace
 
 Orders::Orders(const Formula& module, Context& context)
@@ -19,8 +25,7 @@ Orders::Orders(const Formula& module, Context& context)
       context_(context),
       inputs_(module.nodes()),
       readers_(module.readers()),
-      leaves_(module.nodes(), 1),
-      depth_(module.nodes()) {
+      leaves_(module.nodes(), 1) {
     for (Index node = module.first_gate(); node < module.nodes(); ++node) {
         const Gate& gate = module.gate(node);
         auto& own = inputs_[node];
@@ -33,7 +38,6 @@ Orders::Orders(const Formula& module, Context& context)
         leaves_[node] = 0;
         for (Index input : own) {
             leaves_[node] = std::min(leaves_[node] + leaves_[input], 1e300);
-            depth_[node] = std::max(depth_[node], depth_[input] + 1);
         }
     }
     colour();
@@ -93,7 +97,7 @@ std::vector<Index> Orders::schedule() const {
 }
 
 /// A walk that goes on with the input that is best tied to the variables already placed.
-Order Orders::by_overlap(int flavour) const {
+Order Orders::by_overlap(bool large_first) const {
     const std::size_t words = module_.size / 64 + 1;
     std::vector<std::uint64_t> under(module_.nodes() * words), placed(words);
     for (Index node = 1; node < module_.nodes(); ++node) {
@@ -104,7 +108,8 @@ Order Orders::by_overlap(int flavour) const {
     }
     Order order;
     std::vector<Index> stack{node_of(module_.top)};
-    for (std::size_t turn = 0; !stack.empty(); poll_at(64 * turn++ + 63, context_)) {
+    while (!stack.empty()) {
+        context_.poll();
         const Index node = stack.back();
         if (!module_.is_gate(node)) {
             placed[node / 64] |= std::uint64_t{1} << node % 64;
@@ -118,11 +123,7 @@ Order Orders::by_overlap(int flavour) const {
                 old += std::popcount(under[input * words + w] & placed[w]);
                 fresh += std::popcount(under[input * words + w] & ~placed[w]);
             }
-            std::pair<double, double> key{fresh, -1.0 * readers_[input]};
-            if (flavour == 1) key = {-old / (old + fresh), -fresh};
-            if (flavour == 2) key = {-old / (old + fresh), fresh};
-            if (flavour == 3) key = {-(old + fresh), -1.0 * readers_[input]};
-            if (flavour == 4) key = {-old, -fresh};
+            const std::pair key{-old / (old + fresh), large_first ? -fresh : fresh};
             if (fresh > 0 && (best == none || key < least)) best = input, least = key;
         }
         if (best == none)
@@ -190,43 +191,35 @@ Order Orders::relaxed(const Order& start) const {
 
 int Orders::count() const {
     const double edges = std::accumulate(readers_.begin(), readers_.end(), 0.0);
-    return edges * module_.size < most_quadratic_work ? 17 : 11;
+    return edges * module_.size < most_quadratic_work ? 8 : 5;
+}
+
+Order Orders::smallest_first() const {
+    return depth_first([&](Index n) { return std::pair{leaves_[n], -1.0 * readers_[n]}; });
+}
+
+Order Orders::largest_first() const {
+    return depth_first([&](Index n) { return std::pair{-leaves_[n], -1.0 * readers_[n]}; });
 }
 
 Order Orders::operator()(int rule) const {
-    const auto reversed = [](Order o) {
-        std::ranges::reverse(o);
-        return o;
-    };
     switch (rule) {
         case 0:
-            return depth_first([&](Index n) { return std::pair{leaves_[n], -1.0 * readers_[n]}; });
+            return smallest_first();
         case 1:
-            return depth_first([&](Index n) { return std::pair{-leaves_[n], -1.0 * readers_[n]}; });
+            return relaxed(largest_first());
         case 2:
-            return depth_first([&](Index n) { return std::pair{-1.0 * readers_[n], -leaves_[n]}; });
+            return reversed(relaxed(smallest_first()));
         case 3:
-            return depth_first([&](Index n) { return std::pair{-1.0 * readers_[n], leaves_[n]}; });
+            return largest_first();
         case 4:
-            return depth_first([&](Index n) { return std::pair{-depth_[n], -1.0 * readers_[n]}; });
+            return relaxed(smallest_first());
         case 5:
-            return relaxed((*this)(0));
+            return by_overlap(false);
         case 6:
-            return relaxed((*this)(1));
-        case 7:
-            return reversed(relaxed((*this)(0)));
-        case 8:
-            return reversed(relaxed((*this)(1)));
-        case 9:
-            return depth_first([&](Index n) {
-                return std::pair{module_.is_gate(n) || readers_[n] == 1, -leaves_[n]};
-            });
-        case 10:
-            return depth_first([&](Index n) { return std::pair{module_.is_gate(n), -leaves_[n]}; });
-        case 11:
-            return by_weight();
+            return by_overlap(true);
         default:
-            return by_overlap(rule - 12);
+            return by_weight();
     }
 }
 

@@ -9,18 +9,8 @@ namespace sojourn::structure {
 namespace {
 
 constexpr std::size_t least_capacity = 64, most_nodes = std::size_t{1} << 30;
-constexpr double bytes_per_node = 12 + 16 + 8;
+constexpr double bytes_per_node = 12 + 16 + 4;
 constexpr std::uint64_t between_checks = 0xfff, hash_bits = ~std::uint64_t{0} << 32;
-
-std::uint64_t hash_of(Index a, Index b, Index c) {
-    return a * 0x9e3779b97f4a7c15 + b * 0xc2b2ae3d27d4eb4f + c * 0xd6e8feb86659fd93;
-}
-
-/// What is left of a function with the variable of `level` up, and down.
-std::pair<Edge, Edge> sides(Edge edge, const Store::Node& node, Index level) {
-    if (node.level != level) return {edge, edge};
-    return {node.high ^ (edge & 1), node.low ^ (edge & 1)};
-}
 
 }  // namespace
 
@@ -35,8 +25,8 @@ struct Store::Both {
     static Index split(const Store& store, Key key, Key& high, Key& low) {
         const Node &a = store[key.a], &b = store[key.b];
         const Index level = std::min(a.level, b.level);
-        const auto [a1, a0] = sides(key.a, a, level);
-        const auto [b1, b0] = sides(key.b, b, level);
+        const auto [a1, a0] = store.sides(key.a, level);
+        const auto [b1, b0] = store.sides(key.b, level);
         high = ordered(a1, b1);
         low = ordered(a0, b0);
         return level;
@@ -61,9 +51,9 @@ struct Store::Choice {
     static Index split(const Store& store, Key key, Key& high, Key& low) {
         const Node &a = store[key.a], &b = store[key.b], &c = store[key.c];
         const Index level = std::min({a.level, b.level, c.level});
-        std::tie(high.a, low.a) = sides(key.a, a, level);
-        std::tie(high.b, low.b) = sides(key.b, b, level);
-        std::tie(high.c, low.c) = sides(key.c, c, level);
+        std::tie(high.a, low.a) = store.sides(key.a, level);
+        std::tie(high.b, low.b) = store.sides(key.b, level);
+        std::tie(high.c, low.c) = store.sides(key.c, level);
         return level;
     }
     static constexpr auto join = &Store::decision;
@@ -106,7 +96,7 @@ void Store::check_in() {
     if (effort_ > allowance_) throw Tired{};
 }
 
-Store::Memo& Store::memo(Key key) { return memos_[hash_of(key.a, key.b, key.c) >> memo_shift_]; }
+Store::Memo& Store::memo(Key key) { return memos_[hash({key.a, key.b, key.c}) >> memo_shift_]; }
 
 /// Makes room for `capacity` nodes, a power of two, and forgets the operations.
 void Store::index_nodes(std::size_t capacity) {
@@ -125,33 +115,30 @@ void Store::index_nodes(std::size_t capacity) {
         return 64 - std::countr_zero(count);
     };
     nodes_.reserve(capacity);
-    memo_shift_ = refill(memos_, capacity / 2, Memo{{none, none, none}, none});
+    memo_shift_ = refill(memos_, capacity / 4, Memo{{none, none, none}, none});
     table_shift_ = refill(table_, 2 * capacity, std::uint64_t{0});
-    const auto hash_at = [&](std::size_t n) {
-        return hash_of(nodes_[n].level, nodes_[n].high, nodes_[n].low);
-    };
     for (std::size_t n = 1; n < size(); ++n) {
-        if (n + 16 < size()) prefetch(&table_[hash_at(n + 16) >> table_shift_]);
-        const std::uint64_t hash = hash_at(n);
-        std::size_t slot = hash >> table_shift_;
+        if (n + 16 < size()) prefetch_slot(nodes_[n + 16]);
+        const std::uint64_t code = hash(nodes_[n]);
+        std::size_t slot = code >> table_shift_;
         while (table_[slot]) slot = (slot + 1) & (table_.size() - 1);
-        table_[slot] = (hash & hash_bits) | n;
+        table_[slot] = (code & hash_bits) | n;
         poll_at(n, context_);
     }
 }
 
 Edge Store::find(Node node) {
     if (2 * size() == table_.size()) index_nodes(table_.size());
-    const std::uint64_t hash = hash_of(node.level, node.high, node.low);
-    std::size_t slot = hash >> table_shift_;
+    const std::uint64_t code = hash(node);
+    std::size_t slot = code >> table_shift_;
     for (; table_[slot]; slot = (slot + 1) & (table_.size() - 1)) {
-        if ((table_[slot] ^ hash) & hash_bits) continue;
+        if ((table_[slot] ^ code) & hash_bits) continue;
         const auto n = static_cast<Index>(table_[slot]);
         const Node& old = nodes_[n];
         if (old.level == node.level && old.high == node.high && old.low == node.low)
             return edge_to(n);
     }
-    table_[slot] = (hash & hash_bits) | size();
+    table_[slot] = (code & hash_bits) | size();
     nodes_.push_back(node);
     return edge_to(size() - 1);
 }
@@ -231,7 +218,7 @@ void Store::keep_only(std::span<Edge> roots) {
     }
     for (Edge& root : roots) root = renamed(root, names);
     nodes_.resize(kept);
-    index_nodes(std::max(table_.size() / 2, std::bit_ceil(2 * kept)));
+    index_nodes(std::max(least_capacity, std::min(table_.size() / 2, std::bit_ceil(4 * kept))));
 }
 
 Diagram Store::finished(Edge top, Index levels) const {

@@ -43,6 +43,8 @@ public:
     Diagram finished(Edge top, Index levels) const;
 
 private:
+    friend class Conjunction;
+
     struct Key {
         Edge a, b, c;
         bool operator==(const Key&) const = default;
@@ -59,6 +61,21 @@ private:
     struct Both;
     struct Choice;
     struct Without;
+
+    static std::uint64_t hash(Node node) {
+        return node.level * 0x9e3779b97f4a7c15 + node.high * 0xc2b2ae3d27d4eb4f +
+               node.low * 0xd6e8feb86659fd93;
+    }
+    /// What is left of a function with the variable of `level` up, and down.
+    std::pair<Edge, Edge> sides(Edge edge, Index level) const {
+        const Node& node = (*this)[edge];
+        if (node.level != level) return {edge, edge};
+        return {node.high ^ (edge & 1), node.low ^ (edge & 1)};
+    }
+    void prefetch_slot(Node node) const { prefetch(&table_[hash(node) >> table_shift_]); }
+    void prefetch_match(Node node) const {
+        prefetch(&nodes_[static_cast<Index>(table_[hash(node) >> table_shift_])]);
+    }
 
     template <class Operation>
     Edge apply(Key key);
