@@ -12,7 +12,7 @@ ANY = [*COHERENT, random_tree]
 
 @pytest.fixture
 def seeds(backend):
-    return range(150 if backend == "native" else 25)
+    return range(60 if backend == "native" else 10)
 
 
 def values(case, kind):

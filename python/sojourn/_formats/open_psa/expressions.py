@@ -12,6 +12,7 @@ from xml.etree.ElementTree import Element
 from ... import _checks as check
 from ..._errors import ModelError, within
 from ..._laws import Weibull
+from ..._models.process.markov_chain import MarkovChain
 from ..._models.system.component import Component
 from ..._models.system.parts import Part
 from ..._models.system.system import System
@@ -99,7 +100,7 @@ class Expressions:
                 scale, shape, shift = numbers
                 part = Component(life=Weibull(scale=scale, shape=shape, shift=shift or None))
             else:
-                part = _repairable(self._plain(numbers[0]), *numbers[1:])
+                part = repairable(self._plain(numbers[0]), *numbers[1:])
             if self._meaning(element[-1], scope)[0].tag == MISSION_TIME:
                 return part
             *_, time = [self._plain(n) for n in (*numbers, self._number(element[-1], scope))]
@@ -154,12 +155,10 @@ def _computed(tag: str, arguments: list[float]) -> float:
     return check.number(value, f"<{tag}>")
 
 
-def _repairable(on_demand: float, failure_rate: float, repair_rate: float) -> Part:
+def repairable(on_demand: float, failure_rate: float, repair_rate: float) -> Part:
     """The GLM: two exponential rates, and a chance of being down at the start."""
     component = Component(failure_rate=failure_rate, repair_rate=repair_rate)
     if check.probability(on_demand, "gamma") == 0:
         return component
-    from ..._models.process.markov_chain import MarkovChain
-
     rates = {("up", "down"): failure_rate, ("down", "up"): repair_rate}
     return MarkovChain(rates, up=["up"], initial={"up": 1 - on_demand, "down": on_demand})

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from ..._errors import ModelError, within
 from ..._laws import Weibull
+from ..._models.process.markov_chain import MarkovChain
 from ..._models.system.blocks import Block, Input
 from ..._models.system.component import Component
 from ..._models.system.parts import Part
@@ -16,7 +17,7 @@ from ..._models.system.system import System
 from ..._parameter import Parameter
 from ..blocks import Namer
 from ..files import replacing
-from .expressions import MISSION_TIME
+from .expressions import MISSION_TIME, repairable
 from .reading import OWN
 
 _TAGS = {"AND": "and", "parallel": "and", "OR": "or", "series": "or", "NOT": "not", "XOR": "xor"}
@@ -130,4 +131,10 @@ def _law_of(part: Any) -> tuple[str, list[float]]:
     if isinstance(part, Component) and isinstance(part.life, Weibull) and part.repair is None:
         given = part.life._given
         return "Weibull", [given["scale"], given["shape"], given.get("shift", 0.0)]
-    raise _no_place(f"{part!r:.120}")
+    if isinstance(part, MarkovChain) and list(part.states) == ["up", "down"]:
+        rates = part._arguments()["rates"]
+        numbers = [float(part.probabilities(0)[1])]
+        numbers += [rates.get(move, 0.0) for move in (("up", "down"), ("down", "up"))]
+        if repairable(*numbers) == part:
+            return "GLM", numbers
+    raise _no_place(f"this {type(part).__name__}")
