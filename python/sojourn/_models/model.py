@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -13,6 +13,8 @@ from .._parameter import Parameter, Visit
 
 if TYPE_CHECKING:
     from pathlib import Path
+
+    from .compiled.function import Compiled
 
 _RECIPROCALS = {
     "mttf": "failure_rate",
@@ -83,10 +85,30 @@ class Model(ABC):
 
         def change(path: str, value: float) -> float:
             if isinstance(value, Parameter):
-                return Parameter(value.name, changes.get(value.name, value))
+                name = value.name
+                return Parameter(name, changes[name]) if name in changes else value
             return changes.get(path, value)
 
         return self.replace(**self._visit(change))
+
+    def compile(
+        self, measure: str, parameters: Iterable[str] | None = None, **arguments: Any
+    ) -> Compiled:
+        """A measure as a fast function of a vector of `parameters`, all of them by default.
+
+        `arguments` are those of the measure, such as `t=300`. For a measure that gives a law, add
+        what to read off it: "first_passage.mean". The function takes one vector or a batch of
+        rows, and has `gradient` and `value_and_gradient`.
+
+        Examples
+        --------
+        >>> f = sj.example("planned_overhaul").compile("availability", parameters=["interval"])
+        >>> f([[2585.5], [6000]]).round(6)
+        array([0.955378, 0.930798])
+        """
+        from .compiled.function import Compiled
+
+        return Compiled(self, measure, parameters, arguments)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the model in the format that the suffix names, and return the path."""
@@ -116,15 +138,22 @@ class Model(ABC):
         raise AttributeError("a model cannot be changed. Use replace() for a copy.")
 
 
+def held_name(name: str, known: Mapping[str, float], place: str) -> str:
+    """The name itself, or that of its reciprocal if the model holds that."""
+    if name in known:
+        return name
+    owner, dot, key = str(name).rpartition(".")
+    if (twin := owner + dot + _RECIPROCALS.get(key, key)) not in known:
+        raise unknown("parameter", name, known, place)
+    return twin
+
+
 def _as_given(name: str, value: object, known: Mapping[str, float]) -> tuple[str, float]:
     """A change to a parameter, in the form in which the model holds that parameter."""
-    checked = float(number(value, f'parameter "{name}"'))
-    if name in known:
+    # Adding zero makes a new object, by which `rescaled` tells a given number from one left alone.
+    checked = float(number(value, f'parameter "{name}"')) + 0.0
+    if (twin := held_name(name, known, "with_parameters")) == name:
         return name, checked
-    owner, dot, key = str(name).rpartition(".")
-    twin = owner + dot + _RECIPROCALS.get(key, key)
-    if twin not in known:
-        raise unknown("parameter", name, known, "with_parameters")
     if checked <= 0:
         raise ModelError(f'parameter "{name}": {value} is not positive. Give a number above 0.')
     return twin, 1 / checked
