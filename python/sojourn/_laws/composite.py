@@ -42,7 +42,7 @@ class Empirical(Law):
                 )
             given["weights"] = tuple(counts.tolist())
         distinct, which = np.unique(observed, return_inverse=True)
-        chances = np.bincount(which, counts / counts.max())
+        chances = np.bincount(which, counts / counts.max()).astype(float)
         chances /= chances.sum()
         numbers = [*distinct[chances > 0].tolist(), *chances[chances > 0].tolist()]
         self._define(given, shift, Family.ATOMS, numbers)

@@ -62,7 +62,7 @@ def running_integral(rate: Curve, knots: Array, before: float) -> tuple[Curve, A
     """`before` plus the integral of a rate from the first knot, to 13 digits; and its knots."""
 
     def integrate(pieces: Pieces) -> tuple[Array, Array]:
-        terms = chebyshev.chebint(pieces.coefficients, lbnd=-1, axis=1)
+        terms = np.asarray(chebyshev.chebint(pieces.coefficients, lbnd=-1, axis=1), float)
         terms *= np.diff(pieces.knots)[:, None] / 2
         return terms, np.append(before, terms.sum(axis=1).clip(0)).cumsum()
 

@@ -116,8 +116,8 @@ def _edge(hazard: Curve, middle: float, limit: float, goal: float, lesser_goal: 
             inside, outside = float(z[k - 1]), float(z[k])
         else:
             return limit
-    h = float(hazard(np.array([inside]))[0])
-    if (lost := h if sign < 0 else math.exp(-h)) > 1e-10:
+    edge = float(hazard(np.array([inside]))[0])
+    if (lost := edge if sign < 0 else math.exp(-edge)) > 1e-10:
         raise ModelError(
             f"the distribution function jumps or is undefined where a tail of {lost:.3g} is left. "
             "Give a continuous law, and put fixed times into a Mixture with Deterministic."

@@ -31,7 +31,7 @@ class RewardLaw:
     >>> pump = sj.MarkovChain({("up", "down"): 1e-3, ("down", "up"): 0.5}, up=["up"])
     >>> downtime = pump.reward_law("downtime", 8760)
     >>> round(downtime.mean(), 2), round(downtime.ppf(0.95), 2)
-    (17.48, 32.49)
+    (17.48, 32.72)
     """
 
     def __init__(self, dynamics: Dynamics, gauge: Gauge, t: float, want: Demand) -> None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +87,7 @@ class Atoms:
         unit = self._width / self._sites
         return [self._staircase(unit, np.floor), self._staircase(unit, np.ceil)]
 
-    def _staircase(self, unit: float, rounded: np.ufunc) -> Staircase:
+    def _staircase(self, unit: float, rounded: Callable[[Array], Array]) -> Staircase:
         sites = [rounded(each / unit).astype(np.int64) for each in self._added]
         low, high = self._range([unit * each for each in sites])
         first = math.floor(low / unit)
@@ -129,13 +129,13 @@ class Atoms:
                     turned = rows[i][row] * turns[where[0] * np.arange(count) % count]
                     return turned, rows[i][row] - turned
                 ring = np.zeros((len(s), count), complex)
-                np.add.at(ring, (slice(None), where), exit.chances * np.exp(-s * exit.times))
+                np.add.at(ring.T, where, (exit.chances * np.exp(-s * exit.times)).T)
                 ring = np.fft.fft(ring)
                 return ring, -ring
 
             return paths.transform((len(s), count), stay, move)
 
-        s = axis.damping + 1j * axis.frequencies
+        s = axis.arguments
         weights = np.array([axis.window, axis.octave]) * np.exp(s * process.t) * 2 / axis.period
         height = max(paths.points_at_once // count, 1)
         sums = np.zeros((2, count), complex)
@@ -148,10 +148,10 @@ class Atoms:
         t, terms = self._paths.process.t, len(axis.window)
         near = changes[np.abs(changes[:, 0] - t) < 24 * axis.period / terms]
         times, sites, sizes = near[np.argsort(-np.abs(near[:, 2]))[: _PHASES_AT_ONCE // terms]].T
-        s = axis.damping + 1j * axis.frequencies
+        s = axis.arguments
         weights = np.array([axis.window, axis.octave]) * 2 / (axis.period * s)
         missing = -weights @ np.exp(np.outer(s, t - times))
         missing[0] += (times <= t * (1 + 10 * SAME)) + 1 / math.expm1(self._series.decay)
         rings = np.zeros((2, count), complex)
-        np.add.at(rings, (slice(None), sites.astype(np.int64) % count), missing * sizes)
+        np.add.at(rings.T, sites.astype(np.int64) % count, (missing * sizes).T)
         return rings

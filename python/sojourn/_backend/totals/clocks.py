@@ -72,7 +72,7 @@ class Clock:
         for start in {max(part.shift - self._age, 0.0) for part in self.continuous}:
             halved = np.unique(start + np.ldexp(end, -np.arange(0, 1000)))
             risen = -self.curve(np.append(start, halved)[None])[1][0, 1:]
-            seeds += [np.array([start]), halved[max(np.count_nonzero(risen < 1e-14) - 1, 0) :]]
+            seeds += [np.array([start]), halved[max(int((risen < 1e-14).sum()) - 1, 0) :]]
         found = [np.unique(np.concatenate(seeds).clip(0, end))]
         low, high = found[0][:-1], found[0][1:]
         while 0 < len(low) < _MOST_CELLS and self.continuous:

@@ -29,7 +29,7 @@ class Grid:
         self._axis = axis = excess.series.axis(top, int(terms[1]))
         spectra = excess.spectra(time.reach, axis.reach, shear)
         in_time, in_excess = time.frequencies, np.append(axis.frequencies, -axis.frequencies)
-        weights = np.array([time.window, time.octave]) * np.exp((time.damping + 1j * in_time) * t)
+        weights = np.array([time.window, time.octave]) * np.exp(time.arguments * t)
         sums = np.zeros((2, len(in_excess)), complex)
         width = min(len(in_excess), excess.every.points_at_once)
         height = excess.every.points_at_once // width
@@ -46,7 +46,7 @@ class Grid:
 
     def read(self, x: Array) -> Array:
         """Three rows: the values, and their errors from the series in time and in the excess."""
-        v = self._axis.damping + 1j * self._axis.frequencies
+        v = self._axis.arguments
         groups = np.array_split(x, math.ceil(len(x) * len(v) / _PHASES_AT_ONCE))
         value, in_excess, up, down = np.hstack(
             [self._series @ np.exp(np.outer(v, group)) for group in groups]

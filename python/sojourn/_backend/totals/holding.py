@@ -66,7 +66,7 @@ class Tabulated:
         knots = np.unique(np.concatenate([clock.knots(end) for clock in clocks]))
         running = np.array([clock.survival(knots) for clock in clocks])
         staying = running.prod(axis=0) if given is None else running.max(axis=0)
-        self._knots = knots[: max(np.count_nonzero(staying > 1e-18), 1) + 1]
+        self._knots = knots[: max(int((staying > 1e-18).sum()), 1) + 1]
 
     def _share(self, k: int, times: Array) -> Array | float:
         """The chance that clock k is the one that counts, if it rings at these times."""

@@ -76,7 +76,8 @@ def greatest_sum(paths: Paths, added: Sequence[Array], sign: int, risk: float) -
         bounds = (s[finite] * process.t + np.log(histories / risk)) / tilt
         best = min(best, bounds.min(initial=math.inf))
     if all(sign * exit.lump <= 0 for _, _, exit in paths.moves):
-        best = min(best, process.t * (sign * (process.rates[paths.states] - paths.rate)).max())
+        faster = sign * (process.rates[paths.states] - (paths.rate or 0.0))
+        best = min(best, process.t * faster.max())
     return best
 
 
@@ -86,7 +87,7 @@ def sudden_changes(paths: Paths, sites: Sequence[Indices], least: float) -> Arra
     Histories less likely than `least` are left out.
     """
     process = paths.process
-    fixed = defaultdict(list)
+    fixed: dict[int, list[tuple[float, float, int, int]]] = defaultdict(list)
     for (i, _, exit), added in zip(paths.moves, sites, strict=True):
         if exit.times is not None:
             each = zip(

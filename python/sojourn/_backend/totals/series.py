@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Array
+from ..reward_types import Complex
 
 MOST_TERMS = 2**16
 _CUT = 0.6
@@ -61,7 +62,11 @@ class Axis(NamedTuple):
 
     @property
     def frequencies(self) -> Array:
-        return 2 * np.pi / self.period * np.arange(len(self.window))
+        return 2 * np.pi / self.period * np.arange(len(self.window), dtype=float)
+
+    @property
+    def arguments(self) -> Complex:
+        return np.asarray(self.damping + 1j * self.frequencies, complex)
 
     @property
     def reach(self) -> float:
