@@ -84,6 +84,14 @@ def test_observed_repair_times_give_binomial_sums(backend, times):
     assert model.reward_law("downtime", 5000).cdf(levels) == pytest.approx(expected, abs=1e-4)
 
 
+def test_many_observed_times_with_no_common_unit():
+    times = np.random.default_rng(0).lognormal(3, 0.8, 30)
+    rows = [("up", "down", gamma(4, 200), None), ("down", "up", sj.Empirical(times), None)]
+    totals = simulated(rows, {"down": 1}, 8760)
+    found = alternating(rows[0][2], rows[1][2]).reward_law("downtime", 8760).cdf([0, 200])
+    assert found == pytest.approx([0, np.mean(totals <= 200)], abs=4e-3)
+
+
 def test_a_level_that_cannot_be_told_from_an_atom_is_an_error():
     model = alternating(sj.Exponential(mean=1000), sj.Empirical([np.pi, np.e, 2**0.5]))
     with pytest.raises(sj.AccuracyError) as caught:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -43,18 +44,23 @@ class Atoms:
     """
 
     def __init__(self, paths: Paths, series: Series, tol: float, most_points: float) -> None:
-        self._paths, self._series, self._tol, self._most_points = paths, series, tol, most_points
+        self.paths, self._series, self._tol, self._most_points = paths, series, tol, most_points
         self._added = amounts(paths)
         self._base = (paths.rate or 0.0) * paths.process.t
         self._terms = series.fewest_terms
         self._unit = common_unit(np.concatenate([np.empty(0), *self._added]))
         low, high = self._range(self._added)
         self._width, self._sites = high - low, _FIRST_SITES
-        self._bounds = self._solve(self._fits(self._sites))
+        self.on_lattice = self._fits(min(_MOST_SITES, most_points / self._terms) / 4)
+
+    @cached_property
+    def _bounds(self) -> list[Staircase]:
+        """The exact staircase, or an upper and a lower one."""
+        return self._solve(self.on_lattice)
 
     def _range(self, added: Sequence[Array]) -> tuple[float, float]:
-        below = greatest_sum(self._paths, added, -1, self._tol / 100)
-        above = greatest_sum(self._paths, added, 1, self._tol / 100)
+        below = greatest_sum(self.paths, added, -1, self._tol / 100)
+        above = greatest_sum(self.paths, added, 1, self._tol / 100)
         if not math.isfinite(below + above):
             raise LimitError(
                 "reward_law: amounts are earned on millions of transitions, which is past the "
@@ -72,10 +78,10 @@ class Atoms:
             most, least = self._bounds[0].at(x), self._bounds[-1].at(x)
             blur = float(np.abs(most - least).max()) / 2
             room = min(_MOST_SITES, self._most_points / self._terms)
-            settled = blur <= self._tol if sharp else self._sites > _FIRST_SITES
-            if len(self._bounds) == 1 or settled or 4 * self._sites > room:
+            settled = blur <= self._tol or not (sharp or self._sites == _FIRST_SITES)
+            if len(self._bounds) == 1 or settled or 2 * self._sites > room:
                 return Chances((most + least) / 2, max(b.error for b in self._bounds), blur)
-            self._sites *= 16 if 16 * self._sites <= room else 4
+            self._sites = min(16 * self._sites, 2 ** int(math.log2(room)))
             self._bounds = self._solve(self._fits(room))
 
     def mass(self) -> float:
@@ -93,9 +99,9 @@ class Atoms:
         first = math.floor(low / unit)
         count = math.ceil(high / unit) - first + 1
         count = min(odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5))
-        changes = sudden_changes(self._paths, sites, self._tol / 10)
+        changes = sudden_changes(self.paths, sites, self._tol / 10)
         while True:
-            axis = self._series.axis(self._paths.process.t, self._terms)
+            axis = self._series.axis(self.paths.process.t, self._terms)
             chances = self._inverted(axis, sites, count) + self._sharpening(axis, changes, count)
             heights, octave = np.roll(chances, -first, axis=1).cumsum(axis=1)
             error = float(np.abs(octave).max())
@@ -107,7 +113,7 @@ class Atoms:
 
     def _inverted(self, axis: Axis, sites: Sequence[Indices], count: int) -> Complex:
         """The chance of each site on a ring of `count`, and its last octave."""
-        paths, process = self._paths, self._paths.process
+        paths, process = self.paths, self.paths.process
         spectra = {
             i: process.holdings[i].spectrum(process.steps, axis.damping, axis.reach)
             for i in paths.ends
@@ -145,7 +151,7 @@ class Atoms:
 
     def _sharpening(self, axis: Axis, changes: Array, count: int) -> Complex:
         """Takes the series of the jumps near t out, and puts the jumps themselves in."""
-        t, terms = self._paths.process.t, len(axis.window)
+        t, terms = self.paths.process.t, len(axis.window)
         near = changes[np.abs(changes[:, 0] - t) < 24 * axis.period / terms]
         times, sites, sizes = near[np.argsort(-np.abs(near[:, 2]))[: _PHASES_AT_ONCE // terms]].T
         s = axis.arguments

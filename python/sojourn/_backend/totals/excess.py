@@ -110,7 +110,7 @@ class Excess:
         if not any(self._process.holdings[i].may_repeat for i in self.every.states):
             return []
         visits = self._visits(self.spectra(0, 0), np.zeros((2, 1)))[0]
-        count = math.ceil(min(2 * self.series.decay * visits, MOST_TERMS))
+        count = math.ceil(min(MOST_TERMS, 2 * self.series.decay * visits))
         if count < self.series.fewest_terms:
             return []
         spectra, beats = self.spectra(*(2 * np.pi * count / self._periods)), []
