@@ -1,9 +1,11 @@
-"""The components of a system file: a TOML table, or a CSV with a row for each."""
+"""The components of a system file: a TOML table, or a CSV or xlsx file with a row for each."""
 
 from __future__ import annotations
 
 import difflib
+import math
 from contextvars import ContextVar
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +17,7 @@ from .._models.system.parts import Part
 from . import files
 from .laws import read_law, write_law
 from .section import Section, Writer
-from .table import as_number, read_table
+from .tables import TableOptions, header_key, read_table
 
 _LAWS = ("life", "repair")
 _loading: ContextVar[tuple[Path, ...]] = ContextVar("sojourn_loading", default=())
@@ -54,7 +56,9 @@ def _read_part(entry: Section, constant: str) -> Part:
             raise ModelError(f"{entry.place}: {alone} and {other} are both given. Keep one.")
     if keys == ["model"]:
         return _read_model(entry)
-    given = {k: read_law(entry.section(k)) if k in _LAWS else entry.number(k) for k in keys}
+    given: dict[str, Any] = {
+        k: read_law(entry.section(k)) if k in _LAWS else entry.number(k) for k in keys
+    }
     with within(entry.place):
         return Component(**given)
 
@@ -82,32 +86,36 @@ def _read_model(entry: Section) -> Repairable:
 
 def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
     """Each row as the table that it would be in TOML. Columns of other kinds are passed over."""
-    table = read_table(path)
     texts = ("name", "description", "model")
     known = [*texts, constant, *(key for key in KEYS if key not in _LAWS)]
-    for header in table.headers:
-        if header not in known and difflib.get_close_matches(header, known, cutoff=0.7):
-            raise check.unknown("column", header, known, "headers")
-    if "name" not in table.headers:
+    table = read_table(path, _table_options(section), expected=known)
+    for key in map(header_key, table.headers):
+        if key not in known and difflib.get_close_matches(key, known, cutoff=0.7):
+            raise check.unknown("column", key, known, "headers")
+    if "name" not in table:
         raise ModelError(f'headers: there is no column "name" among {table.headers}. Add one.')
+    columns = {key: table[key].texts().tolist() for key in known if key in table}
+    for key in (key for key in columns if key not in texts):
+        numbers = zip(table[key].numbers(strict=False).tolist(), columns[key], strict=True)
+        columns[key] = [text if math.isnan(number) else number for number, text in numbers]
     entries: dict[str, Section] = {}
-    for line, cells in table.rows.items():
-        row: dict[str, Any] = {
-            key: cell
-            for key, cell in zip(table.headers, cells, strict=False)
-            if cell and key in known
-        }
-        name = check.text(row.pop("name", ""), f"line {line}, name")
+    for i in range(len(table)):
+        row: dict[str, Any] = {key: cells[i] for key, cells in columns.items() if cells[i] != ""}
+        name = check.text(row.pop("name", ""), f"{table.place(i)}, name")
         if name in entries:
             raise ModelError(
-                f'line {line}: "{name}" is defined twice, first on {entries[name].place}. '
+                f'{table.place(i)}: "{name}" is defined twice, first on {entries[name].place}. '
                 "Rename or remove one of the two."
             )
-        for key in row.keys() - texts:
-            number = as_number(row[key], f"line {line}, {key}")
-            row[key] = row[key] if number is None else number
-        entries[name] = section.child(row, f'line {line}, "{name}"')
+        entries[name] = section.child(row, f'{table.place(i)}, "{name}"')
     return entries
+
+
+def _table_options(section: Section) -> TableOptions:
+    given = section.section("table", {})
+    given.allow(*(field.name for field in fields(TableOptions)))
+    with within(given.place):
+        return TableOptions(**given.table)
 
 
 def write_component(part: Part, writer: Writer, constant: str) -> dict[str, Any]:

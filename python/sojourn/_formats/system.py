@@ -12,7 +12,7 @@ from .dependence import read_common_causes, read_spares, write_common_causes, wr
 from .laws import read_law, write_law
 from .section import Section, Writer
 
-_SHARED_KEYS = ("name", "time_unit", "preparation", "modes", "descriptions")
+_SHARED_KEYS = ("name", "time_unit", "preparation", "modes", "descriptions", "table")
 
 
 def read(section: Section) -> System:

@@ -1,0 +1,102 @@
+"""CSV and its kin: finding the separator and the headers, and reading on in blocks."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator
+from itertools import chain
+from pathlib import Path
+from typing import NamedTuple
+
+from ..._errors import ModelError
+from .cells import Block
+from .encoding import find_encoding, utf8_blocks
+from .headers import HEAD_ROWS, check_distinct, find_header, hits
+from .options import TableOptions
+from .splitting import split
+
+_SEPARATORS = ";\t,|"
+_HEAD_BYTES = 1 << 18
+_LONGEST_ROW = 1 << 24
+
+
+class _Layout(NamedTuple):
+    score: tuple[float, ...]
+    separator: str
+    headers: list[str]
+    last_line: int
+
+
+class Delimited:
+    """A text file whose encoding, separator and headers have been found."""
+
+    noun = "line"
+
+    def __init__(self, path: Path, options: TableOptions, expected: Collection[str]) -> None:
+        self._path = path
+        self._encoding = find_encoding(path, options.encoding)
+        head = b""
+        for block in utf8_blocks(path, self._encoding):
+            if len(head := head + block) > _LONGEST_ROW or head.count(b"\n") > HEAD_ROWS:
+                break
+        cut = head.find(b"\n", _HEAD_BYTES)
+        self._layout = _find_layout(head[: cut if cut > 0 else None].decode(), options, expected)
+        check_distinct(self._layout.headers, f"line {self._layout.last_line}")
+        # A spreadsheet writes 1.234 for a thousand and more only where commas do not part cells.
+        self.groups_with_points = self._layout.separator != "," and len(self._layout.headers) > 1
+
+    def blocks(self) -> Iterator[Block]:
+        _, separator, headers, skip = self._layout
+        line, rest = skip + 1, b""
+        for block in chain(utf8_blocks(self._path, self._encoding), [b"\n"]):
+            rest += block
+            if skip:
+                *passed, rest = rest.split(b"\n", skip)
+                skip -= len(passed)
+            if not skip:
+                found, used, lines = split(rest, separator, headers, line)
+                line, rest = line + lines, rest[used:]
+                yield found
+            if len(rest) > _LONGEST_ROW:
+                break
+        if rest:
+            raise ModelError(
+                f"line {line}: a quote opens here and never closes, or the line never ends. "
+                'Close it, and write a quote inside quotes as "".'
+            )
+
+
+def _find_layout(head: str, options: TableOptions, expected: Collection[str]) -> _Layout:
+    stated = re.match(r'\s*"?sep=([ -~\t])"?[,;\t ]*(?=\n|$)', head, re.IGNORECASE)
+    if stated:
+        head = "\n" * stated[0].count("\n") + head[stated.end() :]
+    separators = options.separator or (stated[1] if stated else _SEPARATORS)
+    layouts = [found for mark in separators if (found := _layout_with(mark, head, expected))]
+    if len(layouts) < len(separators):
+        raise ModelError("line 1: the table is empty. Give a line of headers, and then the rows.")
+    return max(layouts, key=lambda layout: layout.score)
+
+
+def _layout_with(separator: str, head: str, expected: Collection[str]) -> _Layout | None:
+    """The headers under this separator, scored by how well the rows below agree with them."""
+    reader = csv.reader(io.StringIO(head), delimiter=separator, skipinitialspace=separator != " ")
+    rows, lines = [], []
+    try:
+        for row in reader:
+            if any(cells := [cell.strip() for cell in row]):
+                rows.append(cells)
+                lines.append(reader.line_num)
+            if len(rows) == HEAD_ROWS:
+                break
+    except csv.Error as error:
+        if not rows:
+            raise ModelError(f"line {reader.line_num}: {error}. Mend the file there.") from None
+    if not rows:
+        return None
+    at = find_header(rows, expected)
+    headers, below = rows[at], rows[at + 1 :]
+    agree = sum(len(row) == len(headers) for row in below) / max(len(below), 1)
+    score = (hits(headers, expected), len(headers) > 1, agree, len(headers))
+    return _Layout(score, separator, headers, lines[at])
