@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._models.process import Process
+from .._models.process import Process, SemiMarkov
 from .._types import Array
 from .common import figure, if_answered, share, table, year
 
@@ -85,7 +85,9 @@ def _course(model: Process, at: dict[str, Any]) -> str:
     columns = [(key.capitalize(), at[key]) for key in _AT if key in at]
     if len(model.states) <= _MOST_STATE_COLUMNS:
         columns += zip(model.states, at["probabilities"].T, strict=True)
+    # The error of a semi-Markov answer is absolute, so the digits of a tiny one would be noise.
+    shown = "{:.8f}".format if isinstance(model, SemiMarkov) else share
     rows = [
-        (f"{t:.12g}", *(share(values[k]) for _, values in columns)) for k, t in enumerate(at["t"])
+        (f"{t:.12g}", *(shown(values[k]) for _, values in columns)) for k, t in enumerate(at["t"])
     ]
     return table([(f"Time ({model.time_unit})", *(title for title, _ in columns)), *rows])

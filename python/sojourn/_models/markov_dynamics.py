@@ -65,6 +65,7 @@ class MarkovDynamics(Dynamics):
 
     def until_settled(self, gauge: Gauge, want: Demand) -> Answer:
         weights = self._weights(gauge)
+        assert weights is not None
         limit = self._limit(weights, want)
         return Answer((weights @ limit.sojourn)[None], limit.error, limit.method)
 
@@ -99,7 +100,8 @@ class MarkovDynamics(Dynamics):
         return Answer(values, self.size * float(np.finfo(float).eps), "matrix exponential")
 
     def _leaving(self) -> Array:
-        return np.bincount(self._sources, self.rates * (self._sources != self._targets), self.size)
+        moving = self.rates * (self._sources != self._targets)
+        return np.bincount(self._sources, moving, self.size).astype(float)
 
     def mean_returns(self, want: Demand) -> Array:
         limit = self.started(np.full(self.size, 1 / self.size))._checked_limit(want)

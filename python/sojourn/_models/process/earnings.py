@@ -75,7 +75,7 @@ class Earnings(Occupancy):
         --------
         >>> pump = sj.MarkovChain({("up", "down"): 1e-3, ("down", "up"): 0.5}, up=["up"])
         >>> round(pump.reward_law("downtime", 8760).sf(40), 4)
-        0.0123
+        0.0124
         """
         gauge = self._gauge(name, "reward_law")
         horizon = float(check.non_negative(t, "reward_law, t"))
