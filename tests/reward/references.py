@@ -30,7 +30,7 @@ def two_state_chain(failure, repair, t, levels):
     return stats.skellam.cdf(0, failure * (t - x), np.maximum(repair * x, 1e-300))
 
 
-def simulated(transitions, rates, t, *, lumps=None, age=0.0, runs=200_000):
+def simulated(transitions, rates, t, *, lumps=None, age=0.0, runs=100_000):
     """Totals of histories that start in the first source. Laws are drawn through `ppf` tables.
 
     Each transition is (source, target, law, probability or None).

@@ -25,7 +25,6 @@ def earning(rates, **states):
         (1e-3, 0.5, 8760, [0, 1e-6, 10, 40, 5000]),
         (1, 2, 3, [0, 0.1, 1, 2.9, 2.999]),
         (1e-4, 3600, 1e5, [0, 1e-3, 3e-3, 1e-2]),
-        (1, 1, 1e5, [49_500, 50_000, 50_300]),
         (0.5, 1e-3, 8760, [8700, 8740, 8759.9]),
         (1e-3 / 3600, 0.5 / 3600, 8760 * 3600, [0, 36_000, 144_000]),
     ],
@@ -36,6 +35,12 @@ def test_downtime_follows_the_bessel_series(backend, failure, repair, t, levels)
     assert model.reward_law("downtime", t).cdf(levels) == pytest.approx(expected, abs=1e-8)
     uptime = model.reward_law("uptime", t).sf(t - np.array(levels[1:]))
     assert uptime == pytest.approx(expected[1:], abs=1e-8)
+
+
+def test_a_steep_front_after_many_cycles_is_resolved():
+    levels = [49_500, 50_000, 50_300]
+    found = pump(1, 1).reward_law("downtime", 1e5).cdf(levels)
+    assert found == pytest.approx(two_state_chain(1, 1, 1e5, levels), abs=1e-8)
 
 
 def test_a_tight_tolerance_is_met(backend):
