@@ -108,7 +108,7 @@ def _on_some_states(rates: Any, asked: Question, members: Indices) -> Answer:
 
 def _on_likely_states(rates: Any, asked: Question) -> Answer:
     order = _likeliest_first(rates, asked.initial)
-    count = max(2 * np.count_nonzero(asked.initial), _SMALL // 2)
+    count = max(2 * int(np.count_nonzero(asked.initial)), _SMALL // 2)
     while count < len(order) / 4:
         answer = _on_some_states(rates, asked, order[:count])
         if answer.error <= asked.tol:
