@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 import pytest
-from processes import alternating
 from scipy import integrate, special, stats
 
 import sojourn as sj
+from processes import alternating
 
 pytestmark = pytest.mark.usefixtures("backend")
 
