@@ -10,6 +10,8 @@ namespace {
 
 constexpr std::size_t stages = 32;
 constexpr int most_sweeps = 1500, sweeps_between_leaps = 6;
+/// Sweeps are given up when so many of them have not cut the change to a third.
+constexpr int patience = 120;
 
 /// Adds the source to the inflow.
 SOJOURN_VECTORISED void add_source(const Blocks::Block& block, const Sweeps::Source& source,
@@ -97,12 +99,16 @@ bool Sweeps::iterate(Vector& x, const Source& source, double floor, const IsDone
     Vector before;
     double last_net = 0, last_ratio = 0;
     bool steady = false;
-    for (int count = 0, since_leap = 0; count < most_sweeps; ++count, ++since_leap) {
+    double milestone = infinity;
+    int deadline = patience;
+    for (int count = 0, since_leap = 0; count < deadline; ++count, ++since_leap) {
         const bool leaps = steady && since_leap >= sweeps_between_leaps;
         if (leaps) before = x;
         const Change change = sweep(x, source, floor);
         if (!std::isfinite(change.net)) return false;
         if (is_done(change.largest)) return true;
+        if (change.largest < milestone)
+            milestone = change.largest / 3, deadline = std::min(count + patience, most_sweeps);
         const double ratio = change.net / last_net;
         steady =
             ratio > 0.3 && ratio < 1 - 1e-6 && std::abs(ratio - last_ratio) < 0.05 * (1 - ratio);

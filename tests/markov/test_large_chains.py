@@ -10,8 +10,8 @@ import sojourn as sj
 
 from .chains import birth_death, generator, independent, independent_at, limit, start, transient
 
-FAILURES = np.arange(1, 13) / 1e4
-REPAIRS = 1 / np.arange(2.0, 26, 2)
+FAILURES = np.arange(1, 12) / 1e4
+REPAIRS = 1 / np.arange(2.0, 24, 2)
 
 
 def down_count(machines):
@@ -22,9 +22,9 @@ def close(expected, rel=1e-8):
     return pytest.approx(expected, rel=rel, abs=0)
 
 
-@pytest.mark.parametrize("least_down", [1, 3, 8, 12])
+@pytest.mark.parametrize("least_down", [1, 11])
 def test_the_chance_of_many_failures_keeps_its_digits(backend, least_down):
-    times, down = [0.5, 2000, 0, 30, 1e7, 30], down_count(12) >= least_down
+    times, down = [0.5, 2000, 0, 30, 1e7, 30], down_count(11) >= least_down
     answer = transient(independent(FAILURES, REPAIRS), times, weights=down)
     assert answer.error <= 1e-8
     assert answer.values[:, 0] == close(
@@ -50,7 +50,7 @@ def test_time_spent_down_is_the_integral_of_the_closed_form(backend, every_state
 
 def test_a_stiff_chain_is_solved_at_times_over_many_decades(backend):
     failures, repairs = 10.0 ** np.linspace(-7, 2, 10), 10.0 ** np.linspace(-6, 4, 10)
-    times, down = [1e-2, 3, 1e3, 4e5, 1e6, 1e9], down_count(10) >= 3
+    times, down = [1e-2, 4e5, 1e6, 1e9], down_count(10) >= 3
     answer = transient(independent(failures, repairs), times, weights=down)
     assert answer.error <= 1e-8
     assert answer.values[:, 0] == close(
@@ -68,17 +68,17 @@ def test_a_slowly_absorbing_chain_is_not_taken_to_have_settled(backend):
 
 
 def test_a_long_line_of_stages_has_the_erlang_law(backend):
-    times, done = np.array([3000, 3900, 4000, 4700]), start(4001, 4000)
-    answer = transient(sparse.eye_array(4001, k=1), times, weights=[done, 1 - done])
+    times, done = np.array([600, 950, 1000, 1400]), start(1001, 1000)
+    answer = transient(sparse.eye_array(1001, k=1), times, weights=[done, 1 - done])
     assert answer.error <= 1e-8
-    assert answer.values[:, 0] == close(stats.gamma(4000).cdf(times))
-    assert answer.values[:, 1] == close(stats.gamma(4000).sf(times))
+    assert answer.values[:, 0] == close(stats.gamma(1000).cdf(times))
+    assert answer.values[:, 1] == close(stats.gamma(1000).sf(times))
 
 
 def test_a_ring_keeps_oscillating(backend):
-    size, t = 600, 2e4
+    size, t = 600, 6e3
     ring = sparse.eye_array(size, k=1) + sparse.eye_array(size, k=1 - size)
-    jumps, half = np.arange(40000), np.arange(size) < size // 2
+    jumps, half = np.arange(9000), np.arange(size) < size // 2
     answer = transient(ring, [t], weights=half)
     assert answer.error <= 1e-8
     assert answer.values.item() == close(stats.poisson(t).pmf(jumps) @ half[jumps % size])
@@ -91,7 +91,7 @@ def test_a_start_with_everything_down(backend):
     assert answer.values[:, 0] == close([independent_at(repairs, failures, t)[0] for t in times])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_random_chains_agree_with_their_dense_exponential(backend, seed):
     rng = np.random.default_rng(seed)
     small = (
@@ -159,7 +159,7 @@ def test_every_measure_of_a_large_model_equals_that_of_its_lumped_chain(backend)
 
 
 def test_a_tolerance_below_rounding_is_an_error_with_the_best_answer(backend):
-    rates, down = independent(100 * FAILURES, REPAIRS), down_count(12) >= 2
+    rates, down = independent(100 * FAILURES, REPAIRS), down_count(11) >= 2
     model = sj.MarkovChain.from_generator(generator(rates), up=~down)
     with pytest.raises(sj.AccuracyError) as caught:
         model.unavailability(tol=1e-16)

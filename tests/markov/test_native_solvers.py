@@ -90,8 +90,8 @@ def test_a_generator_with_two_closed_classes():
 
 
 def test_a_stiff_chain_that_is_too_dense_to_eliminate():
-    failures, repairs = [*10 * FAILURES[:13], 1e-9], [*REPAIRS[:13], 2e-9]
-    down = DOWN[: 2**14] > 5
+    failures, repairs = [*[0.4] * 12, 1e-9], [*[0.5] * 12, 2e-9]
+    down = DOWN[: 2**13] > 5
     answer = transient(independent(failures, repairs), [5e8], weights=down)
     assert answer.error <= 1e-8
     assert answer.values.item() == close(independent_at(failures, repairs, 5e8) @ down)

@@ -16,6 +16,7 @@ from ..markov_types import Answer, Limit
 from .markov_balance import ROUNDING, Elimination, TooDenseError
 
 _STIFF_JUMPS, _SETTLING_JUMPS, _MOST_JUMPS = 3000, 512, 3_000_000
+_AFFORDABLE_WORK = 3e8
 _LEAST_RESOLVED_STATE, _LEAST_RESOLVED_SUM = 1e-12, 1e-240
 _LIVES_PER_STEP, _TERMS, _MOST_STEPS = 40, 72, 64
 
@@ -161,7 +162,8 @@ def _by_resolvent(rates: Any, asked: Question) -> Answer:
 def exponential_action(rates: Any, asked: Question, limit: Callable[[], Limit]) -> Answer:
     """Uniformisation if it ends or settles soon, or else the resolvent for the late times."""
     limit = cache(limit)
-    late = rates.sum(axis=1).max() * asked.times > _STIFF_JUMPS / 2
+    jumps = rates.sum(axis=1).max() * asked.times
+    late = (jumps > _STIFF_JUMPS / 2) & (jumps.max() * (rates.nnz + 10_000) > _AFFORDABLE_WORK)
     best = _uniformised(rates, asked, limit, _STIFF_JUMPS if late.any() else _MOST_JUMPS)
     if best.error <= asked.tol or not late.any():
         return best
