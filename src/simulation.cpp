@@ -32,7 +32,10 @@ struct Fields {
     template <class T>
     std::vector<T> each(const char* name, T (*convert)(Fields)) const {
         std::vector<T> values;
-        for (py::handle item : tuple.attr(name)) values.push_back(convert({item}));
+        for (py::handle item : tuple.attr(name)) {
+            if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+            values.push_back(convert({item}));
+        }
         return values;
     }
 };

@@ -86,3 +86,13 @@ def test_kept_runs_give_the_sample_statistics_and_the_histogram_comes_close():
 def test_a_confidence_lies_between_0_and_1(confidence):
     with pytest.raises(sj.ModelError, match="confidence"):
         pump(0.01).simulate(1, runs=2).reliability.interval(confidence)
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_unit_of_time_changes_no_interval(unit):
+    def intervals(scale):
+        parts = {name: sj.Component(mttf=5 * scale, mttr=scale) for name in "ab"}
+        found = sj.System(parts, sj.series(*parts)).simulate(9 * scale, runs=500, rng=3)
+        return *found.mean_availability.interval(), *found.downtime_share["a"].interval()
+
+    assert intervals(unit) == pytest.approx(intervals(1.0), rel=1e-9)
