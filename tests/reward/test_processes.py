@@ -83,7 +83,7 @@ def test_a_timetable_has_one_total(backend, t, downtime):
 
 
 @pytest.mark.parametrize("times", [(4, 25), (0.35, 7.1), (np.pi, 10 * np.e)])
-def test_observed_repair_times_give_binomial_sums(backend, times):
+def test_observed_repair_times_give_binomial_sums(times):
     short, long = times
     model = alternating(sj.Exponential(mean=1000), sj.Empirical(times, weights=[3, 1]))
     levels = [5.01, 29, 33, 60.5]
@@ -180,7 +180,7 @@ def test_the_law_agrees_with_simulation(name):
     assert (np.abs(case(name) - shares) <= allowed).all()
 
 
-@pytest.mark.parametrize("name", ["costs", "rates"])
+@pytest.mark.parametrize("name", ["costs", "race"])
 def test_the_back_ends_agree(name):
     with sj.backend("native"):
         native = case(name)

@@ -19,6 +19,7 @@ from .series import MOST_TERMS, Axis, Series
 
 _FIRST_SITES = 2**11
 _MOST_SITES = 2**19
+_FEW_AMOUNTS = 6
 _PHASES_AT_ONCE = 2**20
 _EPS = float(np.finfo(float).eps)
 
@@ -51,12 +52,14 @@ class Atoms:
         self._unit = common_unit(np.concatenate([np.empty(0), *self._added]))
         low, high = self._range(self._added)
         self._width, self._sites = high - low, _FIRST_SITES
-        self.on_lattice = self._fits(min(_MOST_SITES, most_points / self._terms) / 4)
+        self._on_lattice = self._fits(min(_MOST_SITES, most_points / self._terms) / 4)
+        amounts_given = sum(np.count_nonzero(each) for each in self._added)
+        self.scattered = not self._on_lattice and amounts_given > _FEW_AMOUNTS
 
     @cached_property
     def _bounds(self) -> list[Staircase]:
         """The exact staircase, or an upper and a lower one."""
-        return self._solve(self.on_lattice)
+        return self._solve(self._on_lattice)
 
     def _range(self, added: Sequence[Array]) -> tuple[float, float]:
         below = greatest_sum(self.paths, added, -1, self._tol / 100)
@@ -95,7 +98,7 @@ class Atoms:
 
     def _staircase(self, unit: float, rounded: Callable[[Array], Array]) -> Staircase:
         sites = [rounded(each / unit).astype(np.int64) for each in self._added]
-        low, high = self._range([unit * each for each in sites])
+        low, high = self._range([unit * each.astype(float) for each in sites])
         first = math.floor(low / unit)
         count = math.ceil(high / unit) - first + 1
         count = min(odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5))

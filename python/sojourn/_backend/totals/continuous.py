@@ -104,7 +104,7 @@ class Continuous:
         self._plain_until = math.inf
         (t, top), drift = self._excess.spans, self._excess.drift()
         front = drift if top / 4 < drift * t < 2 * top else 0.0
-        for shear in sorted({front, *self._excess.atom_slopes} - {0.0}):
+        for shear in sorted({front, *self._excess.kink_slopes} - {0.0}):
             terms = np.maximum(self._first_terms(shear), [0, self._grids[0].terms[1]])
             if self._affordable(terms):
                 self._grids.append(Grid(self._excess, shear, terms))

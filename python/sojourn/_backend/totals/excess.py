@@ -17,6 +17,7 @@ from .series import MOST_TERMS, Series
 Spectra: TypeAlias = dict[int, Spectrum]
 
 _RESONANT = 0.25
+_MOST_KINKS = 6
 
 
 class Excess:
@@ -39,9 +40,9 @@ class Excess:
         self._dampings = series.decay / self._periods
 
     @property
-    def atom_slopes(self) -> list[float]:
-        """The directions in which the law can have kinks."""
-        return [float(self._slopes[paths.ends[0]]) for paths in self._atoms]
+    def kink_slopes(self) -> list[float]:
+        """The likeliest directions of kinks: the slopes of the states nearest to the start."""
+        return list(dict.fromkeys(self._slopes[self.every.states].tolist()))[:_MOST_KINKS]
 
     def spectra(self, reach_in_time: float, reach_in_excess: float, shear: float = 0) -> Spectra:
         return {

@@ -23,7 +23,7 @@ _SMALLEST_EXCESS = 1e-100
 
 
 class Inverted:
-    """Atoms that lie on no lattice are often many and slight. So the series first gets them too."""
+    """Sums of many amounts on no lattice are mostly slight, so the series first gets them too."""
 
     method = "double Laplace inversion"
 
@@ -58,7 +58,7 @@ class Inverted:
         return chances
 
     def _best(self, levels: Array, sharp: bool) -> Chances:
-        exact = [atoms for atoms in self._atoms if atoms.on_lattice]
+        exact = [atoms for atoms in self._atoms if not atoms.scattered]
         within = self._sides(levels)[1] > 0
         if len(exact) == len(self._atoms) or not self._has_series or not within.any():
             return self._split(self._atoms, levels, sharp)

@@ -88,10 +88,10 @@ def sudden_changes(paths: Paths, sites: Sequence[Indices], least: float) -> Arra
     """
     process = paths.process
     fixed: dict[int, list[tuple[float, float, int, int]]] = defaultdict(list)
-    for (i, _, exit), added in zip(paths.moves, sites, strict=True):
+    for (i, _, exit), shifts in zip(paths.moves, sites, strict=True):
         if exit.times is not None:
             each = zip(
-                exit.chances, exit.times, np.broadcast_to(added, exit.times.shape), strict=True
+                exit.chances, exit.times, np.broadcast_to(shifts, exit.times.shape), strict=True
             )
             fixed[i] += [(float(p), float(time), int(site), exit.target) for p, time, site in each]
     for exits in fixed.values():
