@@ -30,6 +30,8 @@ else()
   target_compile_options(sojourn_core PUBLIC
     -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi $<$<BOOL:${SOJOURN_WERROR}>:-Werror>
     -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+  # This file recovers rounding errors, which a fused operation would change.
+  set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
 endif()
 
 # One portable binary carries AVX2 and AVX-512 where the toolchain can choose at load time.

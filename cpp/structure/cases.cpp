@@ -1,4 +1,5 @@
-#include "structure/contrast.hpp"
+#include <algorithm>
+
 #include "structure/program.hpp"
 
 namespace sojourn::structure {
@@ -20,8 +21,7 @@ public:
         for (std::size_t i = 0; i < out.size(); ++i)
             out[i] = in[pivot_].up * out[i] + in[pivot_].down * other[i];
         const Chance a = high_.evaluate(in, work), b = low_.evaluate(in, work);
-        const double values[]{a.up, a.down, b.up, b.down};
-        out[pivot_] = std::max(0.0, difference(values, edge_to(0), edge_to(1)).value);
+        out[pivot_] = std::max(0.0, a.up < b.down ? a.up - b.up : b.down - a.down);
     }
 
     void held(Chances in, std::span<Held> out, Work& work) const override {

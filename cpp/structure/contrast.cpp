@@ -28,25 +28,25 @@ double Contrast::expand(Edge first, Edge second, const Direct& direct) {
         known_[key(a, b)] = in_[level].up * *high + in_[level].down * *low;
         stack_.pop_back();
         if (known_.size() % 0x8000 == 0) {
-            work_.context.poll();
-            reserve_diagram(work_.context, 56.0 * static_cast<double>(known_.size()));
+            context_.poll();
+            reserve_diagram(context_, 56.0 * static_cast<double>(known_.size()));
         }
     }
     return known_[key(first, second)];
 }
 
-double Contrast::excess(Edge first, Edge second) {
+double Contrast::excess(Edge first, Edge second, const double* fine) {
     return expand(first, second, [&](Edge a, Edge b) {
-        const Difference gap = difference(work_.values.data(), a, b);
+        const Difference gap = difference(fine, a, b);
         const bool last = constant(a) && constant(b);
         return last || gap.keeps_digits() ? std::optional(gap.value) : std::nullopt;
     });
 }
 
-double Contrast::disagreement(Edge first, Edge second) {
+double Contrast::disagreement(Edge first, Edge second, const double* values) {
     return expand(first, second, [&](Edge a, Edge b) -> std::optional<double> {
         if (node_of(a) == node_of(b)) return a != b;
-        if (constant(a) || constant(b)) return work_.values[a ^ b ^ 1];
+        if (constant(a) || constant(b)) return values[a ^ b ^ 1];
         return std::nullopt;
     });
 }

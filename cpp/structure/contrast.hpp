@@ -12,27 +12,28 @@ namespace sojourn::structure {
 struct Difference {
     double value = 0, scale = 0;
 
-    bool keeps_digits() const { return std::abs(value) >= 1e-6 * scale; }
+    bool keeps_digits() const { return std::abs(value) >= 1e-20 * scale; }
 };
 
-/// P(a is up) - P(b is up), from the side on which both are small.
-inline Difference difference(const double* value, Edge a, Edge b) {
-    const double ups = value[a] + value[b], downs = value[a ^ 1] + value[b ^ 1];
-    const double by_ups = value[a] - value[b], by_downs = value[b ^ 1] - value[a ^ 1];
-    return {ups < downs ? by_ups : by_downs, a == b ? 0 : (ups < downs ? ups : downs)};
+/// P(a is up) - P(b is up), from the side on which both are small. The chance of edge e is
+/// `fine[2e] + fine[2e + 1]`, to twice the digits of a double.
+inline Difference difference(const double* fine, Edge a, Edge b) {
+    const Edge side = fine[2 * std::size_t{a}] + fine[2 * std::size_t{b}] > 1;
+    const double *x = fine + 2 * std::size_t{a ^ side}, *y = fine + 2 * std::size_t{b ^ side};
+    return {((x[0] - y[0]) + (x[1] - y[1])) * (1 - 2.0 * side), (x[0] + y[0]) * (a != b)};
 }
 
 /// Compares two edges of an evaluated diagram by walking down both at once, so that what they have
 /// in common drops out exactly. An object serves one of its two questions.
 class Contrast {
 public:
-    Contrast(const Diagram& diagram, Chances in, Work& work)
-        : diagram_(diagram), in_(in), work_(work) {}
+    Contrast(const Diagram& diagram, Chances in, Context& context)
+        : diagram_(diagram), in_(in), context_(context) {}
 
     /// P(a is up) - P(b is up), with its digits however close the two are.
-    double excess(Edge a, Edge b);
-    /// The chance that one is up and the other down.
-    double disagreement(Edge a, Edge b);
+    double excess(Edge a, Edge b, const double* fine);
+    /// The chance that one is up and the other down, given the chance of every edge.
+    double disagreement(Edge a, Edge b, const double* values);
 
 private:
     template <class Direct>
@@ -40,7 +41,7 @@ private:
 
     const Diagram& diagram_;
     Chances in_;
-    Work& work_;
+    Context& context_;
     std::unordered_map<std::uint64_t, double> known_;
     std::vector<std::pair<Edge, Edge>> stack_;
 };

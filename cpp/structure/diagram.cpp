@@ -46,13 +46,6 @@ private:
     std::vector<Chance> marks_;
 };
 
-void make_room(Buffer<double>& buffer, std::size_t nodes, Work& work) {
-    if (buffer.size() >= 2 * nodes) return;
-    reserve_diagram(work.context, 16.0 * static_cast<double>(nodes));
-    buffer.clear();
-    buffer.resize(2 * nodes);
-}
-
 }  // namespace
 
 Index Diagram::level_of(Edge edge) const {
@@ -62,7 +55,7 @@ Index Diagram::level_of(Edge edge) const {
 
 /// Leaves the chance that each edge is up in `work.values`.
 Chance Diagram::evaluate(Chances in, Work& work) const {
-    make_room(work.values, nodes.size(), work);
+    work.make_room(work.values, 2 * nodes.size());
     double* const value = work.values.data();
     value[always] = 1;
     value[never] = 0;
@@ -83,7 +76,7 @@ Chance Diagram::evaluate(Chances in, Work& work) const {
 template <class Visit>
 void Diagram::descend(Chances in, Work& work, const Visit& visit) const {
     evaluate(in, work);
-    make_room(work.weights, nodes.size(), work);
+    work.make_room(work.weights, 2 * nodes.size());
     double* const weight = work.weights.data();
     std::fill_n(weight, 2 * nodes.size(), 0.0);
     weight[top] = 1;
@@ -106,29 +99,12 @@ void Diagram::descend(Chances in, Work& work, const Visit& visit) const {
     }
 }
 
-void Diagram::slopes(Chances in, std::span<double> out, Work& work) const {
-    std::vector<Difference> sums(levels());
-    descend(in, work, [&](Index level, Node node, double plain, double turned) {
-        const Difference gap = difference(work.values.data(), node.high, node.low);
-        sums[level].value += (plain - turned) * gap.value;
-        sums[level].scale += (plain + turned) * gap.scale;
-    });
-    Contrast contrast(*this, in, work);
-    for (Index level = 0; level < levels(); ++level) {
-        out[level] = sums[level].value;
-        if (sums[level].keeps_digits()) continue;
-        out[level] = 0;
-        for (std::size_t n = starts[level]; n < starts[level + 1]; ++n)
-            if (const double weight = work.weights[2 * n] - work.weights[2 * n + 1]; weight != 0)
-                out[level] += weight * contrast.excess(nodes[n].high, nodes[n].low);
-    }
-}
-
 void Diagram::decisive(Chances in, std::span<double> out, Work& work) const {
     std::ranges::fill(out, 0);
-    Contrast contrast(*this, in, work);
+    Contrast contrast(*this, in, work.context);
     descend(in, work, [&](Index level, Node node, double plain, double turned) {
-        out[level] += (plain + turned) * contrast.disagreement(node.high, node.low);
+        out[level] +=
+            (plain + turned) * contrast.disagreement(node.high, node.low, work.values.data());
     });
 }
 

@@ -12,6 +12,14 @@ namespace sojourn::structure {
 struct Work {
     explicit Work(Context& line) : context(line) {}
 
+    /// Makes a buffer at least that long, within the memory limit. What it held is lost.
+    void make_room(Buffer<double>& buffer, std::size_t size) const {
+        if (buffer.size() >= size) return;
+        reserve_diagram(context, 8.0 * static_cast<double>(size));
+        buffer.clear();
+        buffer.resize(size);
+    }
+
     Context& context;
     Buffer<double> values, weights;
     /// Buffers that no program is using now. Programs nest, so each borrows its own.

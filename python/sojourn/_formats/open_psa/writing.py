@@ -132,7 +132,7 @@ def _law_of(part: Any) -> tuple[str, list[float]]:
         given = part.life._given
         return "Weibull", [given["scale"], given["shape"], given.get("shift", 0.0)]
     if isinstance(part, MarkovChain) and list(part.states) == ["up", "down"]:
-        rates = part._arguments()["rates"]
+        rates = dict(part._arguments()["transitions"])
         numbers = [float(part.probabilities(0)[1])]
         numbers += [rates.get(move, 0.0) for move in (("up", "down"), ("down", "up"))]
         if repairable(*numbers) == part:

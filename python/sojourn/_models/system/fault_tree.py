@@ -43,7 +43,7 @@ class FaultTree(System):
         super().__init__(events, top, blocks=gates, **arguments)
 
     @property
-    def events(self) -> Mapping[str, Part]:
+    def basic_events(self) -> Mapping[str, Part]:
         return self.components
 
     @property
