@@ -3,13 +3,17 @@
 #include <functional>
 #include <map>
 #include <numeric>
+#include <utility>
 
+#include "dependence/strip.hpp"
+#include "shared/errors.hpp"
 #include "shared/simd.hpp"
 
 namespace sojourn::dependence {
 namespace {
 
 constexpr std::size_t strip = BlockProduct::strip;
+static_assert(strip == StripSum::length);
 constexpr std::ptrdiff_t fewest_on_a_diagonal = 4;
 
 /// A list for each row, of `make(k)` for those entries k in it that are `wanted`.
@@ -28,13 +32,6 @@ auto by_row(const Entries& entries, std::size_t rows, const Wanted& wanted, cons
 
 std::uint32_t narrow(std::int64_t index) { return static_cast<std::uint32_t>(index); }
 
-/// Calls `visit(i)` for each place in a strip, so that the strip can live in vector registers.
-template <class Visit>
-void across_strip(const Visit& visit) {
-#pragma GCC unroll 32
-    for (std::size_t i = 0; i < strip; ++i) visit(i);
-}
-
 }  // namespace
 
 Blocks Blocks::transposed() const {
@@ -43,7 +40,8 @@ Blocks Blocks::transposed() const {
     return other;
 }
 
-BlockProduct::BlockProduct(const Blocks& blocks) : length_(blocks.length) {
+BlockProduct::BlockProduct(const Blocks& blocks)
+    : length_(blocks.length), size_(blocks.count * blocks.length) {
     const auto term = [&](std::size_t k) {
         return Term{narrow(blocks.terms.columns[k]) * narrow(length_), narrow(blocks.kinds[k]),
                     blocks.terms.values[k]};
@@ -51,6 +49,8 @@ BlockProduct::BlockProduct(const Blocks& blocks) : length_(blocks.length) {
     const auto is_plain = [&](std::size_t k) { return blocks.kinds[k] < 0; };
     plain_ = by_row(blocks.terms, blocks.count, is_plain, term);
     shaped_ = by_row(blocks.terms, blocks.count, std::not_fn(is_plain), term);
+    if (std::ranges::adjacent_find(shaped_.starts) != shaped_.starts.end())
+        throw ModelError("a block of the generator has no inner matrix.");
     for (const Entries& entries : blocks.inner) inner_.push_back(by_diagonals(entries));
 }
 
@@ -90,57 +90,57 @@ BlockProduct::Inner BlockProduct::by_diagonals(const Entries& entries) const {
     return inner;
 }
 
-void BlockProduct::set_plain(std::span<const Term> terms, const double* x,
-                             double* out) const noexcept {
-    for (std::size_t s = 0; s < strips(); ++s) {
-        Strip sum{};
-        for (const Term& term : terms) {
-            const double* from = x + term.first + first_of(s);
-            across_strip([&](std::size_t i) { sum[i] += term.value * from[i]; });
-        }
-        std::ranges::copy(sum, out + first_of(s));
-    }
-}
-
-void BlockProduct::add_shaped(const Term& term, const double* x, double* out) const noexcept {
-    const Inner& inner = inner_[term.kind];
+template <bool adds>
+void BlockProduct::apply(const Term& shaped, std::span<const Term> plain, const double* x,
+                         double* out) const noexcept {
     // A diagonal's strip may stick out of the block on either side, where its values are zero.
-    alignas(64) double padded[strip + longest + strip];
-    double* block = padded + strip;
-    std::fill_n(padded, strip, 0);
-    for (std::size_t i = 0; i < length_; ++i) block[i] = term.value * x[term.first + i];
-    std::fill_n(block + length_, strip, 0);
-    for (std::size_t s = 0; s < strips(); ++s) {
-        Strip sum;
-        std::copy_n(out + first_of(s), strip, sum.begin());
-        for (const auto [offset, value] : inner.level[s]) {
-            const double* from = block + first_of(s) + offset;
-            across_strip([&](std::size_t i) { sum[i] += value * from[i]; });
-        }
-        for (const auto [offset, pattern] : inner.varied[s]) {
-            const double* from = block + first_of(s) + offset;
-            const Strip& values = inner.patterns[pattern].values;
-            across_strip([&](std::size_t i) { sum[i] += values[i] * from[i]; });
-        }
-        std::ranges::copy(sum, out + first_of(s));
+    // At the ends of the vector there is nothing to read there, so the block is copied.
+    const double* block = x + shaped.first;
+    double padded[strip + longest + strip];
+    if (shaped.first == 0 || shaped.first + length_ == size_) {
+        std::fill_n(std::copy_n(block, length_, std::fill_n(padded, strip, 0)), strip, 0);
+        block = padded + strip;
     }
-    for (const Entry& entry : inner.scattered) out[entry.row] += entry.value * block[entry.column];
+    const Inner& inner = inner_[shaped.kind];
+    const std::size_t next_block = shaped.first + length_ < size_ ? length_ : 0;
+    // The last strip goes first, so that the one before it puts right the rows that they share.
+    for (std::size_t turn = 0; turn < strips(); ++turn) {
+        const std::size_t s = (turn == 0 ? strips() : turn) - 1, first = first_of(s);
+        StripSum sum;
+        StripSum::fetch_after(x + shaped.first + first + next_block);
+        for (const auto [offset, value] : inner.level[s]) sum.add(value, block + first + offset);
+        for (const auto [offset, pattern] : inner.varied[s])
+            sum.add(inner.patterns[pattern].values.data(), block + first + offset);
+        sum.scale(shaped.value);
+        if (adds) sum.add(1, out + first);
+        for (const Term& term : plain) {
+            StripSum::fetch_after(x + term.first + first);
+            sum.add(term.value, x + term.first + first);
+        }
+        sum.store(out + first);
+    }
+    for (const Entry& entry : inner.scattered)
+        out[entry.row] += shaped.value * entry.value * block[entry.column];
 }
 
 SOJOURN_VECTORISED
 void BlockProduct::multiply(const double* x, std::size_t block, double* out) const noexcept {
-    set_plain(plain_[block], x, out);
-    for (const Term& term : shaped_[block]) add_shaped(term, x, out);
+    const auto shaped = shaped_[block];
+    apply<false>(shaped.front(), plain_[block], x, out);
+    for (const Term& term : shaped.subspan(1)) apply<true>(term, {}, x, out);
 }
 
 SOJOURN_VECTORISED
 void BlockProduct::row_sums(std::size_t block, double* out) const noexcept {
     double level = 0;
     for (const Term& term : plain_[block]) level += term.value;
-    std::fill_n(out, length_, level);
+    bool is_first = true;
     for (const Term& term : shaped_[block]) {
         const double *sums = inner_[term.kind].sums.data(), value = term.value;
-        for (std::size_t i = 0; i < length_; ++i) out[i] += value * sums[i];
+        if (std::exchange(is_first, false))
+            for (std::size_t i = 0; i < length_; ++i) out[i] = level + value * sums[i];
+        else
+            for (std::size_t i = 0; i < length_; ++i) out[i] += value * sums[i];
     }
 }
 

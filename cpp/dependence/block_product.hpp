@@ -51,7 +51,7 @@ public:
     static constexpr std::size_t strip = 32;
     static constexpr std::size_t longest = 8192;
 
-    /// Needs `strip` <= `blocks.length` <= `longest`.
+    /// Needs `strip` <= `blocks.length` <= `longest`, and an inner matrix in each row of blocks.
     explicit BlockProduct(const Blocks& blocks);
 
     void multiply(const double* x, std::size_t block, double* out) const noexcept;
@@ -102,14 +102,15 @@ private:
     };
 
     Inner by_diagonals(const Entries& entries) const;
-    void set_plain(std::span<const Term> terms, const double* x, double* out) const noexcept;
-    void add_shaped(const Term& term, const double* x, double* out) const noexcept;
+    template <bool adds>
+    void apply(const Term& shaped, std::span<const Term> plain, const double* x,
+               double* out) const noexcept;
 
     std::size_t strips() const { return (length_ + strip - 1) / strip; }
     /// The last strip is moved back to end with the block, and may overlap the one before.
     std::size_t first_of(std::size_t s) const { return std::min(s * strip, length_ - strip); }
 
-    std::size_t length_;
+    std::size_t length_, size_;
     Lists<Term> plain_, shaped_;
     std::vector<Inner> inner_;
 };

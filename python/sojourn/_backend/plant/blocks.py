@@ -21,7 +21,7 @@ from .moves import Digits, Moves, shock_moves, single_moves
 from .types import Plant, Shock
 
 IDENTITY = -1
-_SHORTEST, _BEST, _LONGEST = 32, 1024, 8192
+_SHORTEST, _BEST, _LONGEST = 32, 4096, 8192
 
 Entries = tuple[Indices, Indices, Array]
 """The rows, columns and values of a sparse matrix."""
