@@ -11,6 +11,7 @@ namespace {
 /// Where every state is read, the tolerance is relative down to this probability.
 constexpr double least_resolved_state = 1e-12;
 constexpr double least_resolved_sum = 1e-240;
+constexpr std::size_t stretch = 64;
 
 SOJOURN_VECTORISED double read_row(Values part, const double* weights, double lowest,
                                    double highest, Reading& net, Reading& gross) noexcept {
@@ -30,13 +31,20 @@ SOJOURN_VECTORISED double read_row(Values part, const double* weights, double lo
     return norm;
 }
 
-SOJOURN_VECTORISED double read_total(Values part, Reading& net, Reading& gross) noexcept {
+SOJOURN_VECTORISED double read_level(Values part, Reading weight, Reading& net,
+                                     Reading& gross) noexcept {
     const double* x = part.data();
-    double total = 0, norm = 0;
-#pragma omp simd reduction(+ : total, norm)
-    for (std::size_t i = 0; i < part.size(); ++i) total += x[i], norm += std::abs(x[i]);
-    net.add(total, {1, 1});
-    gross.add(norm, {1, 1});
+    constexpr std::size_t lanes = 16;  // several registers, so that no sum waits for the last
+    double totals[lanes]{}, norms[lanes]{}, total = 0, norm = 0;
+    std::size_t i = 0;
+    for (; i + lanes <= part.size(); i += lanes)
+#pragma omp simd
+        for (std::size_t k = 0; k < lanes; ++k)
+            totals[k] += x[i + k], norms[k] += std::abs(x[i + k]);
+    for (; i < part.size(); ++i) total += x[i], norm += std::abs(x[i]);
+    for (std::size_t k = 0; k < lanes; ++k) total += totals[k], norm += norms[k];
+    net.add(total, weight);
+    gross.add(norm, weight);
     return norm;
 }
 
@@ -54,18 +62,34 @@ Gauge::Gauge(const Question& question) : question_(question) {
     if (reads_every_state()) lowest_ = {0}, highest_ = {1};
     for (std::size_t row = 0; row < question.sums(); ++row) {
         double lowest = infinity, highest = -infinity;
-        for (const double weight : question.row(row))
-            lowest = std::min(lowest, weight), highest = std::max(highest, weight);
+        const Values weights = question.row(row);
+        auto& changes = changes_.emplace_back(1, 0);
+        for (std::size_t first = 0; first < weights.size(); first += stretch) {
+            // Each stretch overlaps the next by one state, so that no change falls between two.
+            double least = infinity, most = -infinity;
+            for (std::size_t i = first; i < std::min(first + stretch + 1, weights.size()); ++i)
+                least = std::min(least, weights[i]), most = std::max(most, weights[i]);
+            lowest = std::min(lowest, least), highest = std::max(highest, most);
+            changes.push_back(changes.back() + (least != most));
+        }
         lowest_.push_back(lowest);
         highest_.push_back(highest);
     }
 }
 
+bool Gauge::is_level(std::size_t row, std::size_t first, std::size_t count) const {
+    return changes_[row][first / stretch] == changes_[row][(first + count + stretch - 1) / stretch];
+}
+
 void Gauge::read(Values part, std::size_t first, Readings& sums) const noexcept {
-    double norm = reads_every_state() ? read_total(part, sums.net[0], sums.gross[0]) : 0;
-    for (std::size_t row = 0; row < question_.sums(); ++row)
-        norm = read_row(part, question_.row(row).data() + first, lowest_[row], highest_[row],
-                        sums.net[row], sums.gross[row]);
+    double norm = reads_every_state() ? read_level(part, {1, 1}, sums.net[0], sums.gross[0]) : 0;
+    for (std::size_t row = 0; row < question_.sums(); ++row) {
+        const double* weights = question_.row(row).data() + first;
+        Reading &net = sums.net[row], &gross = sums.gross[row];
+        norm = !part.empty() && is_level(row, first, part.size())
+                   ? read_level(part, reading_of(row, *weights, 1), net, gross)
+                   : read_row(part, weights, lowest_[row], highest_[row], net, gross);
+    }
     sums.norm += norm;
 }
 

@@ -55,8 +55,13 @@ public:
 private:
     double allowed(std::size_t row, const Reading& reading, double mass) const;
 
+    bool is_level(std::size_t row, std::size_t first, std::size_t count) const;
+
     Question question_;
     Vector lowest_, highest_;
+    /// For each row, how many stretches of states before each one hold a change of weight. Most of
+    /// a set's indicator has none, and need not be fetched from memory.
+    std::vector<std::vector<std::uint32_t>> changes_;
 };
 
 }  // namespace sojourn::markov

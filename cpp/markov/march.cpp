@@ -6,6 +6,7 @@
 #include "markov/decay.hpp"
 #include "markov/dense.hpp"
 #include "markov/terms.hpp"
+#include "shared/pages.hpp"
 
 namespace sojourn::markov {
 namespace {
@@ -108,7 +109,7 @@ private:
         const Coefficients whole = series.coefficients(end - now_);
         const auto until = [&](std::size_t i) { return series.coefficients(times_.at[i] - now_); };
         tally_.open(next_, last, whole, until);
-        Vector arrival(is_last ? 0 : state().size());
+        Vector arrival = zeros_on_large_pages(is_last ? 0 : state().size());
         const auto terms = expand(series, whole, end, arrival);
         if (terms.empty()) return false;
 

@@ -10,6 +10,7 @@
 #include "markov/region.hpp"
 #include "markov/stored.hpp"
 #include "markov/sweeps.hpp"
+#include "shared/pages.hpp"
 
 namespace sojourn::markov {
 namespace {
@@ -85,13 +86,14 @@ private:
     }
 
     Vector first_cycle() {
-        Vector x(generator_.size());
+        Vector x = zeros_on_large_pages(generator_.size());
         x[sweeps_.anchor = most_visited(generator_, sweeps_.busiest(question_.initial))] = 1;
         return x;
     }
 
     Vector cycle_from(Values guess) {
-        Vector x(guess.begin(), guess.end());
+        Vector x = zeros_on_large_pages(guess.size());
+        std::ranges::copy(guess, x.begin());
         sweeps_.anchor = sweeps_.busiest(guess);
         scale(x, 1 / x[sweeps_.anchor]);
         return x;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "markov/dense.hpp"
+#include "shared/pages.hpp"
 #include "shared/simd.hpp"
 
 namespace sojourn::markov {
@@ -132,7 +133,7 @@ bool Sweeps::converge(Vector& x, const Source& source, double floor, double goal
 
 Vector Sweeps::supersolution(Values x, double floor) {
     const Source source{{}, x, floor};
-    Vector u(x.size()), least(blocks_.tasks());
+    Vector u = zeros_on_large_pages(x.size()), least(blocks_.tasks());
     int wait = 0;
     const bool found = iterate(u, source, floor, [&](double change) {
         if (change > 0.03 || --wait > 0) return false;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "markov/dense.hpp"
+#include "shared/pages.hpp"
 #include "shared/simd.hpp"
 
 namespace sojourn::markov {
@@ -51,8 +52,12 @@ Readings Terms::pass(std::span<const Blend> blends, const Make& make) {
 }
 
 Readings Terms::start(Values first, std::span<const Blend> blends) {
-    earlier_.resize(first.size());
-    latest_.assign(first.size(), 0);
+    if (earlier_.empty()) {
+        earlier_ = zeros_on_large_pages(first.size());
+        latest_ = zeros_on_large_pages(first.size());
+    } else {
+        std::ranges::fill(latest_, 0);
+    }
     return pass(blends, [&](const Blocks::Block& block, std::span<double> part) {
         std::copy_n(first.data() + block.first, part.size(), part.data());
     });
