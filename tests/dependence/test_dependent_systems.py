@@ -210,3 +210,9 @@ def test_files_pickles_and_parameters_keep_the_dependence(tmp_path):
 def test_a_wrong_dependence_is_named(structure, more, message):
     with pytest.raises(sj.ModelError, match=message):
         sj.System(alike("ab", mttf=100, mttr=5) | {"x": 0.9}, structure(), **more)
+
+
+def test_too_many_up_states_are_refused_without_counting_them_all():
+    parts = {str(i): sj.Component(mttf=1000 + i, mttr=3) for i in range(1000)}
+    with pytest.raises(sj.LimitError, match="states or more"):
+        sj.System(parts, sj.at_least(990, *parts)).mttf()

@@ -17,6 +17,8 @@ Wanted = Callable[[Sequence[Any]], Any]
 """Given the digits of the first few units, whether some state that begins so may be wanted."""
 
 _MOST_STATES = 2**31 - 2
+_COUNTED_UP_TO = 1e30
+_UNITS_COUNTED_IN_FULL = 64
 _PRUNED_ABOVE = 256
 _SAMPLE = 4096
 _DIGITS_AT_ONCE = 1 << 19
@@ -26,10 +28,10 @@ _REMEDY = (
 )
 
 
-def require_room(states: float, bytes_each: float) -> None:
+def require_room(states: float, bytes_each: float, *, or_more: bool = False) -> None:
     """Refuse a chain that would not fit, before any of it is built."""
-    states = min(states, 1e200)
-    what = f"the Markov chain of these components, with {states:.3g} states,"
+    or_more, states = or_more or states > _COUNTED_UP_TO, min(states, _COUNTED_UP_TO)
+    what = f"the Markov chain of these components, with {states:.3g} states{' or more' * or_more},"
     require_memory(states * bytes_each, what, _REMEDY)
     if states > _MOST_STATES:
         raise LimitError(f"{what} passes the limit of {_MOST_STATES:,} states. {_REMEDY}")
@@ -61,6 +63,8 @@ def _grow(plant: Plant, wanted: Wanted | None, sample: int | None) -> tuple[Digi
         if digits.shape[1] > _PRUNED_ABOVE or unit == len(plant.units) - 1:
             kept = _possible(plant, cold, digits)
             digits = digits[:, kept if wanted is None else kept & wanted(list(digits))]
+            if sample and unit > _UNITS_COUNTED_IN_FULL:
+                require_room(digits.shape[1] / share, stored_bytes(plant), or_more=True)
     return digits, share
 
 

@@ -21,6 +21,8 @@ class Logic:
 
     def __init__(self, gates: Sequence[Gate], lumped: Lumped, *, whole: bool = False) -> None:
         self._lumped = lumped
+        self._tables = [table.astype(np.min_scalar_type(table.max())) for table in lumped.working]
+        self._best: dict[int, Any] = {u: int(table.max()) for u, table in enumerate(self._tables)}
         self._unit_of = {i: u for u, members in enumerate(lumped.members) for i in members}
         self.inside = set(self._unit_of)
         self._gates = {}
@@ -34,8 +36,7 @@ class Logic:
 
         The digits are arrays that broadcast. Units beyond them are taken to be at their best.
         """
-        tables = [table.astype(np.min_scalar_type(table.max())) for table in self._lumped.working]
-        values = {u: t[digits[u]] if u < len(digits) else t.max() for u, t in enumerate(tables)}
+        values = self._best | {u: self._tables[u].take(digit) for u, digit in enumerate(digits)}
         for node, gate in self._gates.items():
             if gate.kind == AT_LEAST:
                 values[node] = self.count(gate.inputs, values) >= gate.need
@@ -51,13 +52,17 @@ class Logic:
 
     def count(self, nodes: Sequence[int], values: dict[int, Any]) -> Any:
         """How many of those inside nodes are up. They hold a unit's components equally often."""
-        kind = np.min_scalar_type(len(nodes))
+        kind, fixed = np.min_scalar_type(len(nodes)), 0
         by_shape: dict[tuple[int, ...], Any] = {}
         for key, times in Counter(self._unit_of.get(node, node) for node in nodes).items():
             weight = times if key < 0 else times // len(self._lumped.members[key])
-            term = np.asarray(values[key], kind) * kind.type(weight)
-            by_shape[term.shape] = by_shape.get(term.shape, 0) + term
-        return sum(sorted(by_shape.values(), key=np.size), np.zeros((), kind))
+            if isinstance(value := values[key], int):
+                fixed += value * weight
+                continue
+            term = value.astype(kind, copy=False)
+            term = term if weight == 1 else term * kind.type(weight)
+            by_shape[term.shape] = by_shape[term.shape] + term if term.shape in by_shape else term
+        return sum(sorted(by_shape.values(), key=np.size), np.array(fixed, kind))
 
 
 def _joins(graph: Graph, up: Sequence[Any]) -> Any:
