@@ -150,9 +150,15 @@ def tree_called(name, request):
 def test_birnbaum(name, request, benchmark, best_time, report):
     model = BIRNBAUM[name](request)
     benchmark.pedantic(model.importance, rounds=3, warmup_rounds=1)
-    every, one = best_time(model.importance, 0.3), best_time(model.availability, 0.3)
-    detail = against(every, one)
-    report(f"all Birnbaum values / one evaluation, {name}", every / one, at_most=4, detail=detail)
+    plan, (state,) = model._independent.plan, model._independent.parts.at(np.array([np.inf]), 1e-8)
+    pairs = {
+        "by name": (model.importance, model.availability),
+        "as an array": (lambda: plan.birnbaum(*state), lambda: plan.evaluate(*state)),
+    }
+    for form, pair in pairs.items():
+        every, one = (best_time(work, 0.2) for work in pair)
+        work = f"all Birnbaum {form} / evaluation, {name}"
+        report(work, every / one, at_most=4, detail=against(every, one))
 
 
 def table_by_broadcast(up, count):

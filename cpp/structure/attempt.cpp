@@ -1,6 +1,7 @@
 #include "structure/attempt.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "structure/network.hpp"
 
@@ -20,18 +21,24 @@ Attempt::Attempt(const Formula& module, const std::vector<Index>& schedule, Orde
       store_(context),
       made_(module.nodes(), always),
       readers_(module.readers()),
+      last_level_(module.nodes()),
       collect_at_(least_to_collect) {
-    for (Index level = 0; level < order_.size(); ++level)
+    for (Index level = 0; level < order_.size(); ++level) {
         made_[order_[level]] = store_.variable(level);
+        last_level_[order_[level]] = level;
+    }
+    for (Index node = module.first_gate(); node < module.nodes(); ++node)
+        for (Edge input : module.gate(node).inputs)
+            last_level_[node] = std::max(last_level_[node], last_level_[node_of(input)]);
 }
 
 void Attempt::run(std::uint64_t allowed, double bytes_elsewhere) {
     store_.allow(allowed, bytes_elsewhere);
     try {
         while (!done() && store_.effort() <= allowed) {
-            build(schedule_[history_.size()]);
+            build(schedule_[built_]);
             history_.push_back(effort());
-            poll_at(16 * history_.size() - 1, context_);
+            poll_at(16 * ++built_ - 1, context_);
         }
     } catch (const Store::Tired&) {
         // The gate in hand is taken up again by the next run.
@@ -45,57 +52,63 @@ Built Attempt::result() const {
 
 void Attempt::build(Index node) {
     const Gate& gate = module_.gate(node);
-    if (junction(gate.kind)) {
-        join(node);
+    if (gate.kind == Kind::network) {
+        connect(node);
     } else {
-        collect();
-        made_[node] = other_gate(renamed(gate, made_));
+        if (waiting_.empty()) begin(node);
+        for (; !waiting_.empty(); waiting_.pop_back()) {
+            collect();
+            take_in(node, renamed(waiting_.back(), made_));
+            if (gate.kind == Kind::at_least) history_.push_back(effort());
+        }
     }
     for (Edge input : gate.inputs)
         if (--readers_[node_of(input)] == 0) made_[node_of(input)] = always;
+    made_.resize(module_.nodes());
 }
 
-/// At the bottom an input adds its own nodes, and copies none.
-void Attempt::deepest_first(Edges& functions) const {
-    std::ranges::stable_sort(functions, std::greater{}, [&](Edge e) { return store_[e].level; });
-}
-
-void Attempt::join(Index node) {
+/// The deepest input comes first: it then adds its own nodes, and copies none.
+void Attempt::begin(Index node) {
     const Gate& gate = module_.gate(node);
-    const Edge flip = gate.kind == Kind::any;
-    if (waiting_.empty()) {
-        waiting_ = gate.inputs;
-        std::ranges::sort(waiting_, {}, [&](Edge e) {
-            return std::pair{store_[renamed(e, made_)].level, renamed(e, made_)};
-        });
-        made_[node] = always ^ flip;
-    }
-    for (; !waiting_.empty(); waiting_.pop_back()) {
-        collect();
-        const Edge a = made_[node] ^ flip, b = renamed(waiting_.back(), made_) ^ flip;
-        made_[node] =
-            (store_.size() < fits_in_cache ? store_.both(a, b) : conjunction_(a, b)) ^ flip;
+    waiting_ = gate.inputs;
+    std::ranges::sort(waiting_, {}, [&](Edge e) {
+        const Edge function = renamed(e, made_);
+        return std::tuple{store_[function].level, last_level_[node_of(e)], function};
+    });
+    made_[node] = gate.kind == Kind::any ? never : always;
+    if (gate.kind != Kind::at_least) return;
+    store_.expect(gate.need * (static_cast<double>(gate.inputs.size()) - gate.need + 1));
+    made_.push_back(always);
+    made_.insert(made_.end(), gate.need, never);
+}
+
+void Attempt::take_in(Index node, Edge input) {
+    const Gate& gate = module_.gate(node);
+    if (gate.kind == Kind::parity) {
+        made_[node] = store_.choose(input, made_[node], made_[node] ^ 1);
+    } else if (gate.kind == Kind::at_least) {
+        const auto enough = std::span(made_).subspan(module_.nodes());
+        const std::size_t later = waiting_.size() - 1;
+        if (count_ == none) count_ = std::min<std::size_t>(gate.need, gate.inputs.size() - later);
+        for (; count_ > 0 && count_ + later >= gate.need; --count_)
+            enough[count_] = store_.choose(input, enough[count_ - 1], enough[count_]);
+        count_ = none;
+        made_[node] = enough.back();
+    } else {
+        const Edge flip = gate.kind == Kind::any, a = made_[node] ^ flip, b = input ^ flip;
+        const bool small = store_.size() < fits_in_cache;
+        made_[node] = (small ? store_.both(a, b) : conjunction_(a, b)) ^ flip;
     }
 }
 
-Edge Attempt::other_gate(Gate gate) {
-    if (gate.kind == Kind::network) {
-        Edges levels = network_levels(*gate.network, context_);
-        const Diagram diagram = network_diagram(*gate.network, levels, gate.inputs, context_);
-        for (Edge& level : levels) level = gate.inputs[level];
-        Work work(context_);
-        return diagram.unfold(levels, store_, work);
-    }
-    deepest_first(gate.inputs);
-    if (gate.kind == Kind::parity) {
-        Edge even = always;
-        for (Edge input : gate.inputs) even = store_.choose(input, even, even ^ 1);
-        return even;
-    }
-    std::ranges::reverse(gate.inputs);
-    Edges missing(gate.need + 1, never);
-    missing[0] = always;
-    return unfold_count(gate.inputs, gate.need, std::move(missing), store_);
+void Attempt::connect(Index node) {
+    collect();
+    const Gate gate = renamed(module_.gate(node), made_);
+    Edges levels = network_levels(*gate.network, context_);
+    const Diagram diagram = network_diagram(*gate.network, levels, gate.inputs, context_);
+    for (Edge& level : levels) level = gate.inputs[level];
+    Work work(context_);
+    made_[node] = diagram.unfold(levels, store_, work);
 }
 
 void Attempt::collect() {

@@ -15,17 +15,17 @@ public:
     void run(std::uint64_t effort, double bytes_elsewhere);
     Built result() const;
 
-    bool done() const { return history_.size() == schedule_.size(); }
+    bool done() const { return built_ == schedule_.size(); }
     double effort() const { return static_cast<double>(store_.effort()); }
-    /// The effort spent by the end of each finished gate of the schedule.
+    /// The effort spent by each milestone passed, which are the same for every order.
     const std::vector<double>& history() const { return history_; }
     double bytes() const { return store_.bytes() + conjunction_.bytes(); }
 
 private:
     void build(Index node);
-    void join(Index node);
-    Edge other_gate(Gate gate);
-    void deepest_first(Edges& functions) const;
+    void begin(Index node);
+    void take_in(Index node, Edge input);
+    void connect(Index node);
     void collect();
 
     const Formula& module_;
@@ -34,13 +34,15 @@ private:
     Context& context_;
     Store store_;
     Conjunction conjunction_{store_};
-    /// The function of each node that is still to be read.
+    /// The function of each node that is still to be read. While a k-of-n is in hand, there follows
+    /// "at least j of the inputs so far" for each j, and `count_` is the next j to bring up to
+    /// date.
     Edges made_;
-    std::vector<Index> readers_;
-    /// The inputs of the junction in hand that are not yet joined, the next one last.
+    std::vector<Index> readers_, last_level_;
+    /// The inputs of the gate in hand that are not yet taken in, the next one last.
     Edges waiting_;
     std::vector<double> history_;
-    std::size_t collect_at_;
+    std::size_t collect_at_, built_ = 0, count_ = none;
 };
 
 }  // namespace sojourn::structure

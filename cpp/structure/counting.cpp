@@ -5,6 +5,20 @@
 namespace sojourn::structure {
 namespace {
 
+/// At least `need` of `inputs`, given what follows if j are still missing after the last.
+Edge unfold_count(const Edges& inputs, Index need, Edges missing, Chooser& chooser) {
+    const auto size = static_cast<Index>(inputs.size());
+    Index most = need;
+    while (most > 0 && missing[most] == never) --most;
+    chooser.expect(std::min(need, size) * std::clamp(1.0 + most + size - need, 0.0, 1.0 * size));
+    for (Index i = size; i--;) {
+        most = std::min(need, most + 1);
+        for (Index j = most; j > 0 && j + i >= need; --j)
+            missing[j] = chooser.choose(inputs[i], missing[j - 1], missing[j]);
+    }
+    return missing[need];
+}
+
 class Counting final : public Step {
 public:
     explicit Counting(Index need) : need_(need) {}
@@ -59,18 +73,5 @@ private:
 }  // namespace
 
 std::unique_ptr<Step> counting_step(Index need) { return std::make_unique<Counting>(need); }
-
-Edge unfold_count(const Edges& inputs, Index need, Edges missing, Chooser& chooser) {
-    const auto size = static_cast<Index>(inputs.size());
-    Index most = need;
-    while (most > 0 && missing[most] == never) --most;
-    chooser.expect(std::min(need, size) * std::clamp(1.0 + most + size - need, 0.0, 1.0 * size));
-    for (Index i = size; i--;) {
-        most = std::min(need, most + 1);
-        for (Index j = most; j > 0 && j + i >= need; --j)
-            missing[j] = chooser.choose(inputs[i], missing[j - 1], missing[j]);
-    }
-    return missing[need];
-}
 
 }  // namespace sojourn::structure

@@ -71,8 +71,4 @@ std::unique_ptr<Step> junction_step(Kind kind);
 /// At least `need` of many unequal inputs, in linear time.
 std::unique_ptr<Step> counting_step(Index need);
 
-/// At least j of `inputs` as choices, given what follows for each j up to `need` that is still
-/// missing after the last input. `missing[0]` is for none missing.
-Edge unfold_count(const Edges& inputs, Index need, Edges missing, Chooser& chooser);
-
 }  // namespace sojourn::structure

@@ -89,6 +89,15 @@ def test_a_table_over_members_of_a_wide_block(backend):
     close(table.availability, [rest[210 - state.bit_count() :].sum() for state in range(8)])
 
 
+def test_units_listed_across_many_shared_supplies_are_taken_supply_by_supply():
+    units, supplies = named([0.98] * 300), {f"s{i}": 0.9 for i in range(25)}
+    fed = [sj.series(name, f"s{i % 25}") for i, name in enumerate(units)]
+    group, law = 0.9 * counts([0.98] * 12) + 0.1 * (np.arange(13) == 0), np.ones(1)
+    for _ in supplies:
+        law = np.convolve(law, group)
+    close(sj.System(units | supplies, sj.at_least(270, *fed)).availability(), law[270:].sum())
+
+
 def test_units_that_share_two_supplies_are_counted_case_by_case():
     units = named(chances := np.linspace(0.8, 0.99, 3000))
     fed = [sj.series(name, "ab"[i < 100]) for i, name in enumerate(units)]

@@ -2,8 +2,6 @@
 
 plan(circuit) -> Plan
     Compiles a circuit once, for any number of evaluations.
-decompose(circuit, up, down, chosen) -> (probability, availability)
-    The table over the 2^m states of the chosen components. `up` and `down` are one row.
 minimal_sets(circuit, paths, max_order) -> Iterator[Sequence[int]]
     The minimal cut sets, or path sets, of a coherent circuit, the smallest first.
 cut_set_unions(circuit, up, down) -> Array of shape (rows, size)
@@ -98,3 +96,6 @@ class Plan(Protocol):
 
     def conditional(self, up: Array, down: Array) -> Array:
         """The unavailability with each component up, and with it down: (rows, size, 2)."""
+
+    def decompose(self, up: Array, down: Array, chosen: list[int], /) -> tuple[Array, Array]:
+        """For one row: the chance of each state of the chosen, and the availability in it."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..._core.structure import Program
-from ..._types import Array, Indices
+from ..._types import Array
 from ..structure_types import Circuit, Plan
 
 _SETS_AT_ONCE = 256
@@ -13,10 +13,6 @@ _SETS_AT_ONCE = 256
 
 def plan(circuit: Circuit) -> Plan:
     return Program(circuit, True)
-
-
-def decompose(circuit: Circuit, up: Array, down: Array, chosen: Indices) -> tuple[Array, Array]:
-    return Program(circuit, True).decompose(up, down, chosen.tolist())
 
 
 def minimal_sets(circuit: Circuit, paths: bool, max_order: int) -> Iterator[Sequence[int]]:

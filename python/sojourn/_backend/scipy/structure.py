@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Array, Indices
+from ..._types import Array
 from ..structure_types import AT_LEAST, NETWORK, Circuit
 from .structure_diagram import DOWN, UP, Diagram, Steps, finish, link_order, watch_memory
 
@@ -130,22 +130,21 @@ class _Plan:
             out[:, i, side] = self.evaluate(p, q)[:, 1]
         return out
 
+    def decompose(self, up: Array, down: Array, chosen: list[int]) -> tuple[Array, Array]:
+        total = 2 ** len(chosen)
+        probability, availability = np.empty(total), np.empty(total)
+        step = max(1, _CELLS // max(1, len(up)))
+        for start in range(0, total, step):
+            states = np.arange(start, min(total, start + step))
+            bits = states[:, None] >> np.arange(len(chosen)) & 1
+            p, q = np.tile(up, (len(states), 1)), np.tile(down, (len(states), 1))
+            p[:, chosen], q[:, chosen] = bits, 1 - bits
+            probability[states] = np.where(bits, up[chosen], down[chosen]).prod(axis=1)
+            availability[states] = self.evaluate(p, q)[:, 0]
+        return probability, availability
+
 
 plan = _Plan
-
-
-def decompose(circuit: Circuit, up: Array, down: Array, chosen: Indices) -> tuple[Array, Array]:
-    compiled, total = _Plan(circuit), 2 ** len(chosen)
-    probability, availability = np.empty(total), np.empty(total)
-    step = max(1, _CELLS // max(1, circuit.size))
-    for start in range(0, total, step):
-        states = np.arange(start, min(total, start + step))
-        bits = states[:, None] >> np.arange(len(chosen)) & 1
-        p, q = np.tile(up, (len(states), 1)), np.tile(down, (len(states), 1))
-        p[:, chosen], q[:, chosen] = bits, 1 - bits
-        probability[states] = np.where(bits, up[chosen], down[chosen]).prod(axis=1)
-        availability[states] = compiled.evaluate(p, q)[:, 0]
-    return probability, availability
 
 
 def _sets_of_order(compiled: _Compiled, paths: bool) -> Callable[[int], list[tuple[int, ...]]]:

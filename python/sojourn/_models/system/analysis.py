@@ -112,10 +112,7 @@ class Analysis(Description):
 
             return Decomposition(*conditioning.decompose(self, numbers, times.ravel(), demand(tol)))
         ((up, down),) = self._parts(numbers).at(times.ravel(), check.tolerance(tol))
-        columns = np.array(numbers, dtype=np.int64)
-        return Decomposition(
-            *kernels("structure").decompose(self._circuit, up[0], down[0], columns)
-        )
+        return Decomposition(*self._independent.plan.decompose(up[0], down[0], numbers))
 
     def cut_sets(self, max_order: int | None = None) -> Iterator[frozenset[str]]:
         """The minimal sets of components whose failure brings the system down, smallest first.

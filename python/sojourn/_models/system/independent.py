@@ -44,6 +44,8 @@ class Independent:
         """Each change of a component, times the chance that it then brings the system down."""
         (state,) = self.parts.at(LONG_RUN, tol)
         failures, stops = self.parts.frequencies(tol)
+        if not stops.any():
+            return 0.0, 0.0
         birnbaum = self.plan.birnbaum(*state)[0]
         if self.circuit.coherent:
             return float(birnbaum @ failures), float(birnbaum @ stops)
