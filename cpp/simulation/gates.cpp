@@ -64,25 +64,27 @@ bool Gates::value(Index gate) const {
     }
 }
 
-/// Passes the change of a node on to all that read it. A gate may turn and turn back on the way.
+/// Passes the change of a node on to all that read it. Nodes are taken in their order, so a gate
+/// that turns and turns back passes nothing on, and no gate is passed on twice.
 bool Gates::spread(Index node) {
     bool noticed = false;
-    pending_.push_back({node, up(node)});
-    while (!pending_.empty()) {
-        const Change change = pending_.back();
-        pending_.pop_back();
-        for (Index r = first_reader_[change.node]; r < first_reader_[change.node + 1]; ++r) {
+    for (pending_.push(node); !pending_.empty();) {
+        const Index changed = pending_.top();
+        bool turned = false;
+        for (; !pending_.empty() && pending_.top() == changed; pending_.pop()) turned = !turned;
+        if (!turned) continue;
+        nodes_[changed].changed = clock_;
+        noticed |= nodes_[changed].watched;
+        for (Index r = first_reader_[changed]; r < first_reader_[changed + 1]; ++r) {
             const auto [gate, input] = readers_[r];
             Node& reader = nodes_[circuit_.size + gate];
-            reader.surplus += change.up ? 1 : -1;
+            reader.surplus += up(changed) ? 1 : -1;
             if (circuit_.kinds[gate] == GateKind::network)
-                networks_[circuit_.needs[gate]].set(input, up(change.node));
+                networks_[circuit_.needs[gate]].set(input, up(changed));
             if (value(gate) == reader.up) continue;
             reader.up = !reader.up;
-            reader.changed = clock_;
-            reader.turned_by = change.node;
-            noticed |= reader.watched;
-            pending_.push_back({circuit_.size + gate, reader.up});
+            reader.turned_by = changed;
+            pending_.push(circuit_.size + gate);
         }
     }
     return noticed;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <queue>
 #include <vector>
 
 #include "simulation/network.hpp"
@@ -57,10 +59,6 @@ private:
     struct Reader {
         Index gate, input;
     };
-    struct Change {
-        Index node;
-        bool up;
-    };
 
     bool spread(Index node);
     bool value(Index gate) const;
@@ -72,7 +70,7 @@ private:
     std::vector<Index> first_reader_, path_;
     std::vector<Reader> readers_;
     std::vector<Network> networks_;
-    std::vector<Change> pending_;
+    std::priority_queue<Index, std::vector<Index>, std::greater<>> pending_;
     Word clock_ = 0;
 };
 

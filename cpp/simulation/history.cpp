@@ -88,7 +88,7 @@ void History::start_units() {
         status.running = true;
         status.pace = 1;
         if (unit.walk != none) {
-            if (start_process(i) != Condition::up) down_at_start_.push_back(i);
+            if (!start_process(i)) down_at_start_.push_back(i);
             continue;
         }
         const double life = unit.life == none ? never : timers_[i].streams[lane::life].next(run_);
@@ -102,17 +102,7 @@ void History::start_units() {
     if (const auto count = down_at_start_.size(); count > 1)
         std::ranges::rotate(down_at_start_,
                             down_at_start_.begin() + std::ptrdiff_t(run_.number % count));
-    const auto stopped = [&](Index i) {
-        const Index walk = plan_.units[i].walk;
-        return walk != none &&
-               plan_.walks[walk].conditions[statuses_[i].state] == Condition::stopped;
-    };
-    for (const Index i : down_at_start_)
-        if (!stopped(i)) turn(i, false);
-    const bool failed = !gates_.system_up();
-    for (const Index i : down_at_start_)
-        if (stopped(i)) turn(i, false);
-    if (failed && !gates_.system_up()) ledger_.start_failed();
+    for (const Index i : down_at_start_) turn(i, false);
 }
 
 bool History::advance(Word most) {

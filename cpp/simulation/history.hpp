@@ -81,7 +81,7 @@ private:
     void deliver(Index store);
     void expect_delivery(Index store);
 
-    Condition start_process(Index unit);
+    bool start_process(Index unit);
     void move(Index unit);
     double enter(Index unit, Index state, bool first);
     void earn(Index unit, double until);

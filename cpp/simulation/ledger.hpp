@@ -22,7 +22,7 @@ public:
     void open(std::span<double> row) {
         std::ranges::fill(row, 0.0);
         row_ = row.data();
-        row_[column::first_failure] = never;
+        row_[column::first_failure] = row_[column::first_down] = never;
         up_ = true;
         next_time_ = 0;
     }
@@ -43,6 +43,7 @@ public:
         blame_ = blame;
         if (up == up_) return;
         up_ = up;
+        row_[column::first_down] = std::min(row_[column::first_down], now);
         row_[column::up_since] = up ? now : never;
         if (times_[next_time_] < now)
             next_time_ =

@@ -16,7 +16,8 @@ Index chosen(const std::vector<double>& reached, Index begin, Index end, double 
 
 }  // namespace
 
-Condition History::start_process(Index unit) {
+/// Returns whether it starts up.
+bool History::start_process(Index unit) {
     const Walk& walk = plan_.walks[plan_.units[unit].walk];
     const auto states = static_cast<Index>(walk.initial.size());
     const Index state = chosen(walk.initial, 0, states, statuses_[unit].chances.next(run_));
@@ -25,7 +26,8 @@ Condition History::start_process(Index unit) {
     const bool certain = walk.initial[state] == 1 && (state == 0 || walk.initial[state - 1] == 0);
     agenda_.preset(unit, stay, up);
     if (!up || !certain) record(unit, state, up ? std::nan("") : stay);
-    return walk.conditions[state];
+    if (walk.conditions[state] == Condition::failed) ledger_.start_failed();
+    return up;
 }
 
 /// Chooses the way out of a state, and returns the length of the stay.

@@ -145,6 +145,7 @@ def test_a_planned_stop_is_no_failure_but_may_become_one():
     assert_agrees(engine.simulate(40, rng=10).reliability, engine.reliability(40))
     pair = sj.System({"a": engine, "b": engine, **{"c": PUMPS["c"]}}, sj.at_least(2, *"abc"))
     assert_agrees(pair.simulate(1e6, runs=10, rng=10).failures, 1e6 * pair.failure_frequency())
+    assert_agrees(pair.simulate(8, rng=10).reliability, pair.reliability(8))
 
 
 def test_failures_too_rare_to_be_seen_are_still_inside_the_interval():

@@ -126,3 +126,12 @@ def test_at_a_jump_the_new_state_holds_despite_rounding(backend):
     found = sj.System({"a": part}, "a").simulate(0.4, at=[0, 0.1, 0.29, 0.3, 0.4], runs=2)
     assert found.availability.value.tolist() == [1, 0, 0, 1, 0]
     assert found.failures.value == 2
+
+
+def test_a_change_passes_once_through_gates_that_share_their_inputs(backend):
+    top = "a"
+    for _ in range(60):
+        top = sj.XOR(*(sj.OR(top, name) for name in "bcd"))
+    events = {"a": sj.Component(mttf=3, mttr=1), **dict.fromkeys("bcd", 0.0)}
+    deep, plain = (sj.FaultTree(events, t).simulate(20, runs=5, rng=1) for t in (top, "a"))
+    assert deep.downtime == plain.downtime

@@ -19,7 +19,7 @@ class Estimate:
 
     Examples
     --------
-    >>> pump = sj.MarkovChain({("up", "down"): 1e-9, ("down", "up"): 0.5})
+    >>> pump = sj.MarkovChain({("up", "down"): 1e-9, ("down", "up"): 0.5}, up=["up"])
     >>> reliability = pump.simulate(100, runs=1000, rng=1).reliability
     >>> reliability.value, reliability.standard_error
     (1.0, 0.0)

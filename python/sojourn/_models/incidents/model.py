@@ -135,7 +135,7 @@ class Incidents(Model):
         --------
         >>> hours = sj.example("bulk_carrier").repair_time(periods=1)
         >>> round(hours.mean(), 1), round(hours.ppf(0.95))
-        (1191.5, 2474)
+        (1191.5, 2528)
         """
         streams = self._chosen(kind, subsystem)
         expected = self._expected(streams, periods, ships, ages)

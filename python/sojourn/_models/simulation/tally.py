@@ -26,6 +26,7 @@ class Tally:
         layout = Layout(model)
         self._prepared = kernels("simulation").prepare(layout.plan)
         self.columns = layout.plan.columns
+        self._end_of_life = flat.FIRST_DOWN if layout.components else flat.FIRST_FAILURE
         self.runs = self.events = self.survivors = 0
         self.downtime = Record(Range(0, horizon), keep=keep)
         self.failures = Record(Range(0, math.inf), keep=keep, counts=True)
@@ -63,7 +64,8 @@ class Tally:
     def add(self, batch: flat.Batch) -> None:
         found = kernels("simulation").runs(self._prepared, self.horizon, self._times, batch)
         rows = found.table.T
-        downtime, failures, first_failure, up_since = rows[: flat.OWN_COLUMNS].copy()
+        columns = [flat.DOWNTIME, flat.FAILURES, self._end_of_life, flat.UP_SINCE]
+        downtime, failures, first_failure, up_since = np.ascontiguousarray(rows[columns])
         self.runs += batch.runs
         self.events += found.events
         self.survivors += int(np.isinf(first_failure).sum())

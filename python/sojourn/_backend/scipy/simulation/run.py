@@ -41,6 +41,7 @@ class History:
         self._book(world.horizon)
         self._processes.finish()
         self.row[flat.DOWNTIME] = min(self.row[flat.DOWNTIME], world.horizon)
+        self.row[flat.FIRST_DOWN] = min(self.turns, default=math.inf)
         self.row[flat.UP_SINCE] = math.inf if len(self.turns) % 2 else max(self.turns, default=0)
 
     def _start(self) -> None:
@@ -49,14 +50,9 @@ class History:
             self._components.start(i) if unit.walk == flat.NONE else self._processes.start(i)
             for i, unit in enumerate(world.plan.units)
         ]
-        down = world.in_turn([i for i, now in enumerate(conditions) if now != flat.UP])
-        down_after = []
-        for condition in (flat.FAILED, flat.STOPPED):
-            for i in down:
-                if conditions[i] == condition:
-                    gates.set(i, False)
-            down_after.append(not gates.up[-1])
-        self.row[flat.FIRST_FAILURE] = 0 if all(down_after) else math.inf
+        for i in world.in_turn([i for i, now in enumerate(conditions) if now != flat.UP]):
+            gates.set(i, False)
+        self.row[flat.FIRST_FAILURE] = 0 if flat.FAILED in conditions else math.inf
         self._components.start_groups()
 
     def _review(self, planned: bool) -> list[flat.Entry]:
