@@ -40,7 +40,7 @@ Aggregation::Aggregation(Rows into, Vector guess, Context& context) : context_(c
 
 /// Plain sweeps cost a tenth of a cycle, and on many chains they do all the work.
 void Aggregation::sweep_while_it_pays(double tol) {
-    constexpr int batch = 8, grace = 4;
+    constexpr int batch = 8, grace = 4, grace_while_spreading = 30;
     Level& finest = levels_[0];
     double last = infinity;
     for (int round = 0;; ++round) {
@@ -51,7 +51,9 @@ void Aggregation::sweep_while_it_pays(double tol) {
         }
         normalise(finest.shares);
         const double change = largest_change(before, finest.shares);
-        if (change < tol || (round >= grace && !(change < 0.5 * last))) return;
+        // While the guess still spreads to the far states, the change says nothing of the pace.
+        const int patience = last > 0.5 ? grace_while_spreading : grace;
+        if (change < tol || (round >= patience && !(change < 0.5 * last))) return;
         last = change;
     }
 }

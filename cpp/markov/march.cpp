@@ -67,7 +67,7 @@ public:
         while (next_ < times_.at.size()) {
             if (now_ > 0 && has_settled(settle)) break;
             const double left = fastest_ * (times_.at.back() - now_);
-            const double taken = left < growth * jumps ? left : jumps;
+            const double taken = left < growth * jumps ? left : up_to_a_time(jumps);
             const Times later{times_.at.subspan(next_), times_.total};
             if (auto rest = hand_over(later, steps_ + 5 * std::sqrt(taken))) return joined(*rest);
             if (taken < shortest_chebyshev) {
@@ -92,6 +92,14 @@ public:
 
 private:
     Values state() const { return state_.empty() ? gauge_.question().initial : Values(state_); }
+
+    /// A window ends with the last time that it serves, if that is not much sooner. The chain may
+    /// have settled by then.
+    double up_to_a_time(double jumps) const {
+        const auto after = std::ranges::upper_bound(times_.at, now_ + jumps / fastest_);
+        const double served = after == times_.at.begin() ? 0 : fastest_ * (after[-1] - now_);
+        return served > 0.6 * jumps ? served * (1 + 1e-9) : jumps;
+    }
 
     Answer joined(const Answer& rest) {
         const double error = std::max(worst_ * gauge_.question().tol, rest.error);
