@@ -50,10 +50,10 @@ def test_cluster_beside_storm(cluster, work, best_time, report):
     result, seconds = timed(
         lambda: stormpy.model_checking(theirs, question, only_initial_states=True)
     )
-    assert ask(ours) == pytest.approx(result.at(theirs.initial_states[0]), rel=1e-5)
     best = best_time(lambda: ask(ours))
     detail = f"{best:.3g} s, Storm {seconds:.3g} s"
     report(f"cluster64, {work}, against Storm", seconds / best, at_least=20, detail=detail)
+    assert ask(ours) == pytest.approx(result.get_value(theirs.initial_states[0]), rel=1e-5)
 
 
 def test_stored_plant_beside_expm_multiply(best_time, report):
