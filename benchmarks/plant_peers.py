@@ -68,4 +68,5 @@ def storm(m, times, folder):
     questions = [*(f'P=? [F[{t},{t}] "up"]' for t in times), 'LRA=? ["up"]']
     formulas = stormpy.parse_properties_for_prism_program(";".join(questions), program)
     model = stormpy.build_model(program, formulas)
-    return [stormpy.model_checking(model, f).at(model.initial_states[0]) for f in formulas]
+    start = model.initial_states[0]
+    return [stormpy.model_checking(model, f).get_value(start) for f in formulas]
