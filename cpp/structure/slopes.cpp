@@ -1,5 +1,5 @@
 // Every Birnbaum value of a diagram, by one sweep up and one down. Each is a sum of differences of
-// nearly equal chances, so the sweep up carries its rounding errors along.
+// chances. Where those cancel, a second sweep up carries its rounding errors along.
 
 #include <algorithm>
 #include <cmath>
@@ -11,6 +11,8 @@ namespace sojourn::structure {
 namespace {
 
 constexpr std::size_t between_polls = 1 << 18;
+/// Plain doubles leave nine digits in a difference that is at least this share of its terms.
+constexpr double mild_cancellation = 1e-6;
 
 struct Fine {
     double value, error;
@@ -44,15 +46,17 @@ SOJOURN_VECTORISED void sweep_up(const Diagram::Node* nodes, std::size_t first, 
 
 /// A node's weight is the chance of arriving there, counted as negative through a negated edge.
 SOJOURN_VECTORISED Difference sweep_down(const Diagram::Node* nodes, std::size_t first,
-                                         std::size_t end, Chance input, const double* fine,
+                                         std::size_t end, Chance input, const double* values,
                                          double* weights, Difference sum) noexcept {
+    constexpr double signs[]{1, -1};
     const double p[]{input.up, -input.up}, q[]{input.down, -input.down};
     for (std::size_t n = first; n < end; ++n) {
         const auto [high, low] = nodes[n];
         const double weight = weights[n];
-        const Difference gap = difference(fine, high, low);
-        sum.value += weight * gap.value;
-        sum.scale += std::abs(weight) * gap.scale;
+        const Edge side = values[high] + values[low] > 1;
+        const double a = values[high ^ side], b = values[low ^ side];
+        sum.value += weight * signs[side] * (a - b);
+        sum.scale += std::abs(weight) * (a + b);
         weights[node_of(high)] += p[high & 1] * weight;
         weights[node_of(low)] += q[low & 1] * weight;
     }
@@ -62,9 +66,6 @@ SOJOURN_VECTORISED Difference sweep_down(const Diagram::Node* nodes, std::size_t
 }  // namespace
 
 void Diagram::slopes(Chances in, std::span<double> out, Work& work) const {
-    work.make_room(work.values, 4 * nodes.size());
-    work.make_room(work.weights, nodes.size());
-    double *const fine = work.values.data(), *const weights = work.weights.data();
     const auto in_runs = [&](Index level, const auto& sweep) {
         for (std::size_t n = starts[level], end = n; n < starts[level + 1]; n = end) {
             end = std::min<std::size_t>(starts[level + 1], (n | (between_polls - 1)) + 1);
@@ -72,19 +73,37 @@ void Diagram::slopes(Chances in, std::span<double> out, Work& work) const {
             if (end % between_polls == 0) work.context.poll();
         }
     };
-    std::fill_n(fine, 4, 0.0);
-    fine[0] = 1;
-    for (Index level = levels(); level--;)
-        in_runs(level, [&](auto n, auto end) { sweep_up(nodes.data(), n, end, in[level], fine); });
-
+    evaluate(in, work);
+    work.make_room(work.weights, nodes.size());
+    double* const weights = work.weights.data();
     std::fill_n(weights, nodes.size(), 0.0);
     weights[node_of(top)] = negated(top) ? -1 : 1;
-    Contrast contrast(*this, in, work.context);
+    std::vector<Index> doubtful;
     for (Index level = 0; level < levels(); ++level) {
         Difference sum;
         in_runs(level, [&](auto n, auto end) {
-            sum = sweep_down(nodes.data(), n, end, in[level], fine, weights, sum);
+            sum = sweep_down(nodes.data(), n, end, in[level], work.values.data(), weights, sum);
         });
+        out[level] = sum.value;
+        if (std::abs(sum.value) < mild_cancellation * sum.scale) doubtful.push_back(level);
+    }
+    if (doubtful.empty()) return;
+
+    work.make_room(work.values, 4 * nodes.size());
+    double* const fine = work.values.data();
+    std::fill_n(fine, 4, 0.0);
+    fine[0] = 1;
+    for (Index level = levels(); --level > doubtful.front();)
+        in_runs(level, [&](auto n, auto end) { sweep_up(nodes.data(), n, end, in[level], fine); });
+    Contrast contrast(*this, in, work.context);
+    for (Index level : doubtful) {
+        Difference sum;
+        for (std::size_t n = starts[level]; n < starts[level + 1]; ++n) {
+            const Difference gap = difference(fine, nodes[n].high, nodes[n].low);
+            sum = {sum.value + weights[n] * gap.value,
+                   sum.scale + std::abs(weights[n]) * gap.scale};
+        }
+        work.context.poll();
         out[level] = sum.value;
         if (sum.keeps_digits()) continue;
         out[level] = 0;

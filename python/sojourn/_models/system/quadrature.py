@@ -30,7 +30,7 @@ def _rule() -> tuple[Array, Array, Array]:
     from numpy.polynomial import chebyshev
 
     x = chebyshev.chebpts2(_DEGREE + 1) * _INSIDE
-    to_coefficients = np.linalg.inv(chebyshev.chebvander(x, _DEGREE))
+    to_coefficients = np.linalg.inv(chebyshev.chebvander(x, _DEGREE)).astype(np.float64)
     means = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(_DEGREE + 1)])
     return (x + 1) / 2, means @ to_coefficients, to_coefficients[-3:]
 
@@ -89,7 +89,7 @@ def mean_life(surviving: Callable[[Array], Array], scale: float, tol: float) -> 
 
     `scale` is a guess at that size.
     """
-    times = scale * 2.0 ** np.arange(-60, 3)
+    times: Array = scale * 2.0 ** np.arange(-60, 3)
     reach = times * surviving(times)
     while reach[-1] > tol * reach.max() / 100:
         if times[-1] > 1e290:
