@@ -50,3 +50,22 @@ file(GLOB bridge_sources CONFIGURE_DEPENDS src/*.cpp)
 pybind11_add_module(_core MODULE ${bridge_sources})
 target_link_libraries(_core PRIVATE sojourn_core)
 install(TARGETS _core LIBRARY DESTINATION sojourn)
+
+# The Cython bridge links nothing: it calls the core through a function pointer. Cython wants the
+# source beside its declarations, which are part of the package.
+set(loops ${CMAKE_CURRENT_BINARY_DIR}/cython/sojourn/loops)
+file(WRITE ${CMAKE_CURRENT_BINARY_DIR}/cython/sojourn/__init__.py "")
+configure_file(src/loops.pyx ${loops}.pyx COPYONLY)
+configure_file(python/sojourn/loops.pxd ${loops}.pxd COPYONLY)
+add_custom_command(
+  OUTPUT ${loops}.cpp
+  COMMAND Python::Interpreter -m cython --cplus --module-name sojourn.loops ${loops}.pyx
+  DEPENDS ${loops}.pyx ${loops}.pxd
+  WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/cython)
+execute_process(
+  COMMAND "${Python_EXECUTABLE}" -c "import numpy; print(numpy.get_include())"
+  OUTPUT_VARIABLE numpy_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+Python_add_library(loops MODULE WITH_SOABI ${loops}.cpp)
+target_include_directories(loops SYSTEM PRIVATE ${numpy_headers})
+target_compile_definitions(loops PRIVATE NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)
+install(TARGETS loops LIBRARY DESTINATION sojourn)

@@ -44,7 +44,7 @@ $(VENV)/.tools: requirements-dev.txt
 	$(BIN)/python -m pip install -q -r requirements-dev.txt
 	touch $@
 
-$(BUILT): $(VENV)/.tools pyproject.toml CMakeLists.txt $(CXX_FILES)
+$(BUILT): $(VENV)/.tools pyproject.toml CMakeLists.txt $(CXX_FILES) src/loops.pyx python/sojourn/loops.pxd
 	$(BIN)/python -m pip install -q --no-build-isolation -e '.[test]' \
 		--config-settings=build-dir=build/$(notdir $(VENV)) \
 		--config-settings=cmake.define.SOJOURN_WERROR=$(WERROR)

@@ -12,6 +12,7 @@ void bind_renewal(py::module_ module);
 void bind_simulation(py::module_ module);
 void bind_reward(py::module_ module);
 void bind_structure(py::module_ module);
+void bind_tape(py::module_ module);
 void bind_text(py::module_ module);
 
 namespace {
@@ -47,5 +48,6 @@ PYBIND11_MODULE(_core, module) {
     bind_simulation(module.def_submodule("simulation"));
     bind_reward(module.def_submodule("reward"));
     bind_structure(module.def_submodule("structure"));
+    bind_tape(module.def_submodule("tape"));
     bind_text(module.def_submodule("text"));
 }

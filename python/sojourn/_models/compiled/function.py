@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ctypes
+import math
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -11,8 +13,23 @@ from ... import _checks as check
 from ..._errors import ModelError, SojournError
 from ..._types import Array, ArrayLike, Floats
 from ..model import Model
+from .base import ENTRY
 from .evaluation import Evaluation
 from .question import choices_of, question_of
+
+try:
+    from ...loops import Function
+except ImportError:
+    from .base import Function
+
+
+class Pointer(NamedTuple):
+    """A C function, `int function(data, x, values, gradients)`, and the `data` to pass to it."""
+
+    function: Any
+    """A ctypes function pointer, which numba can call. It keeps the compiled measure alive."""
+    data: int
+    address: int
 
 
 class Attempt(NamedTuple):
@@ -23,7 +40,7 @@ class Attempt(NamedTuple):
     errors: dict[int, SojournError]
 
 
-class Compiled:
+class Compiled(Function):
     """One measure of a model, as a function of a vector of parameters. See `Model.compile`.
 
     It is immutable, pickles, and can be shared by threads.
@@ -36,9 +53,14 @@ class Compiled:
         parameters: Iterable[str] | None,
         arguments: Mapping[str, Any],
     ) -> None:
+        if hasattr(self, "_evaluation"):
+            raise AttributeError("a compiled measure cannot be changed. Compile another.")
         question = question_of(model, measure, arguments)
         self._evaluation = Evaluation(model, question, choices_of(model, parameters))
         self._names = tuple(choice.name for choice in self._evaluation.choices)
+        kernel, program, brief = self._evaluation.entry
+        outputs = math.prod(self.shape)
+        self._connect(len(self._names), outputs, kernel, program, brief and not self.shape)
 
     @property
     def model(self) -> Model:
@@ -63,27 +85,21 @@ class Compiled:
         """The shape of one answer: () for a number."""
         return self._evaluation.shape
 
-    def __call__(self, x: ArrayLike, *, out: Array | None = None, workers: int = 1) -> Floats:
-        """The measure at a vector of shape (k,), or at each row of a batch of shape (n, k)."""
-        rows, lead = self._rows(x)
-        values = _room(out, lead + self.shape, rows)
-        self._solve(rows, lead, values, None, workers)
-        return _delivered(values, out)
+    @property
+    def has_gradient(self) -> bool:
+        """Whether a method for the gradient is known. It may still be missing at some points."""
+        return self._evaluation.has_gradient
 
-    def gradient(self, x: ArrayLike, *, out: Array | None = None, workers: int = 1) -> Array:
-        """The derivative by each parameter, along a last axis."""
-        rows, lead = self._rows(x)
-        gradients = _room(out, (*lead, *self.shape, len(self._names)), rows)
-        self._solve(rows, lead, np.empty(lead + self.shape), gradients, workers)
-        return np.asarray(_delivered(gradients, out))
+    @property
+    def pointer(self) -> Pointer:
+        """The measure as a C function that needs no GIL, and returns 0 if it has an answer.
 
-    def value_and_gradient(self, x: ArrayLike, *, workers: int = 1) -> tuple[Floats, Array]:
-        """Both at once, as `scipy.optimize.minimize` takes them with `jac=True`."""
-        rows, lead = self._rows(x)
-        values = np.empty(lead + self.shape)
-        gradients = np.empty((*values.shape, len(self._names)))
-        self._solve(rows, lead, values, gradients, workers)
-        return _delivered(values, None), gradients
+        `gradients` may be null. The function is valid for as long as this object lives.
+        """
+        address, data = self._addresses()
+        function = ENTRY(address)
+        function.owner = self  # type: ignore[attr-defined]
+        return Pointer(function, data, address)
 
     def attempt(self, x: ArrayLike, *, gradient: bool = False, workers: int = 1) -> Attempt:
         """A batch in which a bad row does not stop the others.
@@ -101,6 +117,34 @@ class Compiled:
         errors = self._evaluation.run(rows, values, gradients, check.workers(workers), False)
         return Attempt(values, gradients, errors)
 
+    def _values(self, x: ArrayLike, out: Array | None, workers: int) -> Floats:
+        rows, lead = self._rows(x)
+        values = _room(out, lead + self.shape, rows)
+        self._solve(rows, lead, values, None, workers)
+        return _delivered(values, out)
+
+    def _gradients(self, x: ArrayLike, out: Array | None, workers: int) -> Floats:
+        rows, lead = self._rows(x)
+        gradients = _room(out, (*lead, *self.shape, self.inputs), rows)
+        self._solve(rows, lead, np.empty(lead + self.shape), gradients, workers)
+        return _delivered(gradients, out)
+
+    def _both(self, x: ArrayLike, workers: int) -> tuple[Floats, Array]:
+        rows, lead = self._rows(x)
+        values = np.empty(lead + self.shape)
+        gradients = np.empty((*values.shape, self.inputs))
+        self._solve(rows, lead, values, gradients, workers)
+        return _delivered(values, None), gradients
+
+    def _fill(self, x: int, values: int, gradients: int | None) -> int:
+        """Answers a call from C that the core has left to Python. The arguments are addresses."""
+        answers = _at(values, self.outputs)
+        slopes = _at(gradients, self.outputs * self.inputs) if gradients else None
+        try:
+            return len(self._evaluation.run(_at(x, self.inputs)[None], answers, slopes, 1, False))
+        except SojournError:
+            return 1
+
     def _rows(self, x: ArrayLike) -> tuple[Array, tuple[int, ...]]:
         """The vectors as the rows of a table, and the shape of the batch."""
         size = len(self._names)
@@ -110,7 +154,7 @@ class Compiled:
             given = np.asarray(x)
             if given.dtype.kind not in "fiuO":
                 raise TypeError
-            array = np.require(given, float, "A")
+            array = given.astype(float, copy=not given.flags.aligned)
         except (TypeError, ValueError, OverflowError):
             raise ModelError(f"x: {x!r:.80} is not numeric. Give an array of numbers.") from None
         if array.ndim == 0 and size == 1:
@@ -122,7 +166,7 @@ class Compiled:
                 f"({names}). Give the shape ({size},), or (n, {size}) for n rows."
             )
         lead = array.shape[:-1]
-        return array.reshape(int(np.prod(lead)), size), lead
+        return array.reshape(math.prod(lead), size), lead
 
     def _by_name(self, named: Any) -> Any:
         """The columns of a mapping or a data frame, in the order of the parameters."""
@@ -150,6 +194,14 @@ class Compiled:
     def __repr__(self) -> str:
         names = ", ".join(self._names[:6]) + ", ..." * (len(self._names) > 6)
         return f"<compiled {self.measure}({names})>"
+
+
+def _at(address: int | None, count: int) -> Array:
+    return (
+        np.frombuffer((ctypes.c_double * count).from_address(address or 0))
+        if count
+        else np.empty(0)
+    )
 
 
 def _room(out: Array | None, shape: tuple[int, ...], rows: Array) -> Array:

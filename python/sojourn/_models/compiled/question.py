@@ -91,7 +91,9 @@ class Question:
         result = getattr(model, self.method)(**self.arguments)
         if self.reading:
             result = getattr(result, self.reading)
-            if callable(result):
+            if self.method == "count":
+                result = result(*(self.onward or {}).values())
+            elif callable(result):
                 result = result(**self.onward or {})
         return np.asarray(list(result.values()) if isinstance(result, dict) else result, float)
 

@@ -1,0 +1,150 @@
+"""The blocks that read laws."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...._types import Array
+from ... import tape_types as forms
+from ...law_types import Parts
+from ...renewal_types import Gauge, Question, Stay
+from .. import laws, renewal
+from .block import Declined, Step, filled, pull
+from .quadrature import between, corners
+from .slopes import atoms, cdf_slopes, law_at
+
+_SAME_TIME = 1e-12
+_LAST_HAZARD = 120
+
+
+class Survival(Step):
+    width = 2
+
+    def __init__(self, form: forms.Survival) -> None:
+        self._form = form
+
+    def forward(self, v: Array) -> Array:
+        hazard = laws.hazard(law_at(self._form.law, v), v[[self._form.time]]).item()
+        return np.array([math.exp(-hazard), -math.expm1(-hazard)])
+
+    def backward(self, v: Array, results: Array, g: Array, adjoints: Array) -> None:
+        law, x = law_at(self._form.law, v), v[[self._form.time]]
+        slopes, by_time = cdf_slopes(law, x)[:, 0], laws.density(law, x).item()
+        for time, _, places in atoms(law):
+            if math.isclose(time, x.item(), rel_tol=_SAME_TIME):
+                slopes[places] = by_time = np.nan
+        pull(self._form.law.numbers, (g[1] - g[0]) * slopes, adjoints)
+        adjoints[self._form.time] += (g[1] - g[0]) * by_time
+
+
+class Clocks:
+    """Racing laws, given that none has rung by the age."""
+
+    def __init__(self, clocks: Sequence[Parts], age: float) -> None:
+        self.laws, self.age = clocks, age
+        self.passed = [laws.hazard(law, np.array([age])).item() if age else 0.0 for law in clocks]
+
+    def last(self, x: Array, *ignored: int) -> Array:
+        """The chance that all the other clocks outlast x."""
+        others = (j for j in range(len(self.laws)) if j not in ignored)
+        return np.exp(sum((self.passed[j] - laws.hazard(self.laws[j], x) for j in others), 0 * x))
+
+    def density(self, j: int, x: Array) -> Array:
+        density = laws.density(self.laws[j], x)
+        return np.where(np.isfinite(density), density, 0) * math.exp(self.passed[j])
+
+    def atoms(self, j: int) -> list[tuple[Array, float, list[int]]]:
+        return [
+            (np.array([time]), chance * math.exp(self.passed[j]), places)
+            for time, chance, places in atoms(self.laws[j])
+            if time > self.age or not self.age
+        ]
+
+    def end(self) -> float:
+        ends = [laws.quantile(law, np.ones(1)).item() for law in self.laws]
+        x = np.array(
+            [max(self.age, *(c for law in self.laws for c in corners(law) if c < math.inf))]
+        )
+        while math.isinf(min(ends)) and self.last(x).item() > math.exp(-_LAST_HAZARD):
+            x *= 2
+        return min(ends) if math.isfinite(min(ends)) else x.item()
+
+
+class Race(Step):
+    """The worth of a race is linear in the survival of each clock, which gives its slopes."""
+
+    def __init__(self, form: forms.Race) -> None:
+        self._form, self.width = form, len(form.laws) + 1
+
+    def forward(self, v: Array) -> Array:
+        clocks = [law_at(form, v) for form in self._form.laws]
+        chances, means, _ = renewal.race(clocks, float(v[self._form.age]))
+        return np.append(chances, chances[chances > 0] @ means[chances > 0])
+
+    def backward(self, v: Array, results: Array, g: Array, adjoints: Array) -> None:
+        race = Clocks([law_at(form, v) for form in self._form.laws], float(v[self._form.age]))
+        adjoints[self._form.age] -= g[-1]
+        for e, (form, law) in enumerate(zip(self._form.laws, race.laws, strict=True)):
+            # The survivals are divided by those at the age.
+            factor, age = (g @ results - g[e]) * math.exp(race.passed[e]), np.array([race.age])
+            adjoints[self._form.age] += factor * laws.density(law, age).item()
+            if len(form.numbers.slots):
+                by_age = factor * cdf_slopes(law, age)[:, 0] if race.age else 0
+                pull(form.numbers, _race_slopes(race, e, g) + by_age, adjoints)
+
+
+def _race_slopes(race: Clocks, e: int, g: Array) -> Array:
+    law, rivals = race.laws[e], [j for j in range(len(race.laws)) if j != e]
+
+    def gain(x: Array) -> Array:
+        """What the worth gains per unit of time at x from clock e not having rung."""
+        wins = sum((g[j] - g[e]) * race.last(x, e, j) * race.density(j, x) for j in rivals)
+        return g[-1] * race.last(x, e) + wins
+
+    cuts = [cut for clock in race.laws for cut in corners(clock)]
+    slopes = -between(lambda x: cdf_slopes(law, x) * gain(x), cuts, race.age, race.end(), 1e-8)
+    for j in rivals:
+        for x, chance, _ in race.atoms(j):
+            slopes -= (g[j] - g[e]) * chance * race.last(x, e, j) * cdf_slopes(law, x)[:, 0]
+    slopes *= math.exp(race.passed[e])
+    for x, chance, places in race.atoms(e):
+        slopes[places] += chance * gain(x).item()
+    return slopes
+
+
+class Renewal(Step):
+    def __init__(self, form: forms.Renewal) -> None:
+        self._form, self.width = form, len(form.states.base) // len(form.stays)
+
+    def _kernel(self, v: Array) -> list[Stay]:
+        return [
+            Stay(
+                stay.targets,
+                [law_at(law, v) for law in stay.laws],
+                filled(stay.probabilities, v).tolist() or None,
+                float(v[stay.age]),
+            )
+            for stay in self._form.stays
+        ]
+
+    def forward(self, v: Array) -> Array:
+        form = self._form
+        states, edges = (
+            filled(part, v).reshape(self.width, -1) for part in (form.states, form.edges)
+        )
+        unit = max(np.abs(states).max(), np.abs(edges).max(initial=0)) or 1.0
+        gauge = Gauge(states / unit, edges / unit if edges.size else None)
+        question = Question(filled(form.initial, v), v[[form.time]], gauge, form.total)
+        answer = renewal.transient(self._kernel(v), question, form.tol, None)
+        if not answer.error <= form.tol:
+            raise Declined
+        return unit * answer.values[0]
+
+    def backward(self, v: Array, results: Array, g: Array, adjoints: Array) -> None:
+        raise Declined(
+            "the scipy back end does not differentiate a semi-Markov process at a time. "
+            "Use the native one."
+        )

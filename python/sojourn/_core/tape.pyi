@@ -1,0 +1,10 @@
+from .._backend.tape_types import Tape
+from .._types import Array
+
+class Program:
+    def __init__(self, tape: Tape) -> None: ...
+    @property
+    def entry(self) -> tuple[int, int, bool]: ...
+    def run(
+        self, rows: Array, values: Array, gradients: Array | None, workers: int
+    ) -> list[tuple[int, str]]: ...

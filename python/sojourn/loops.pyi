@@ -1,0 +1,1 @@
+from ._models.compiled.base import Function as Function
