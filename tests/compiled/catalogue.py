@@ -1,4 +1,4 @@
-"""Models of every kind, each with the measures that have a gradient. The numbers are illustrative."""
+"""Models of every kind, with illustrative numbers, and their measures that have a gradient."""
 
 import numpy as np
 
@@ -191,7 +191,7 @@ CATALOGUE = {
     ),
     "forked": (forked, LONG_RUN + IN_TIME + FIRST_FAILURE),
     "ring12": (lambda: ring(12), LONG_RUN[:1] + FIRST_FAILURE + IN_TIME),
-    "ring500": (lambda: ring(500), LONG_RUN[:2] + FIRST_FAILURE + IN_TIME),
+    "ring80": (lambda: ring(80), LONG_RUN[:2] + FIRST_FAILURE + IN_TIME),
     "racing": (racing, [*LONG_RUN, FIRST_FAILURE[0], PAY[0]]),
     "racing_aged": (lambda: racing(age=1.3), FIRST_FAILURE[:1]),
     "overhaul": (

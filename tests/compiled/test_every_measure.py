@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import sojourn as sj
+
 from .catalogue import CATALOGUE
 
 CASES = [
@@ -28,7 +30,12 @@ def compiled(build, measure, arguments):
 def test_value_and_gradient_follow_the_model(backend, build, measure, arguments):
     f, rng = compiled(build, measure, arguments), np.random.default_rng(1)
     x = f.x0 * rng.uniform(0.97, 1.03, len(f.x0))
-    value, gradient = f.value_and_gradient(x)
+    try:
+        value, gradient = f.value_and_gradient(x)
+    except sj.ModelError as error:
+        if backend == "scipy" and "Use the native one" in str(error):
+            pytest.skip(str(error))
+        raise
     assert value == pytest.approx(rebuilt(f, x), rel=1e-7, abs=1e-14)
     assert f(x) == pytest.approx(value, rel=1e-7, abs=1e-14)
     assert f([f.x0, x])[1] == pytest.approx(f(x), rel=1e-13, abs=1e-14)

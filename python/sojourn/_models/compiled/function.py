@@ -197,11 +197,8 @@ class Compiled(Function):
 
 
 def _at(address: int | None, count: int) -> Array:
-    return (
-        np.frombuffer((ctypes.c_double * count).from_address(address or 0))
-        if count
-        else np.empty(0)
-    )
+    numbers = (ctypes.c_double * count).from_address(address or 0)
+    return np.ctypeslib.as_array(numbers) if count else np.empty(0)
 
 
 def _room(out: Array | None, shape: tuple[int, ...], rows: Array) -> Array:

@@ -15,7 +15,8 @@ from ...tape_types import Reading
 from .. import markov
 from .block import Declined, Step, filled, pull
 
-_DENSE_UP_TO = 400
+_ALWAYS_DENSE, _DENSE_UP_TO = 64, 1000
+_FEW_STEPS = 100
 _SAME_END = 1e-9
 
 
@@ -76,7 +77,9 @@ class Markov(Step):
         elif form.reading == Reading.SETTLING:
             by_rate, by_initial, by_weight = self._settling(rates, initial, row)
         else:
-            solve = self._dense if self._size <= _DENSE_UP_TO else self._uniformised
+            steps = rates.max(initial=0) * v[form.time]
+            dense = self._size <= (_DENSE_UP_TO if steps > _FEW_STEPS else _ALWAYS_DENSE)
+            solve = self._dense if dense else self._uniformised
             by_rate, by_initial, by_weight = solve(rates, initial, row, v[form.time])
         pull(form.rates, by_rate, adjoints)
         pull(form.initial, by_initial + mean * span, adjoints)

@@ -73,7 +73,7 @@ class Shares(Step):
 
 
 class Integral(Step):
-    """Gauss's rule on panels that grow geometrically, each halved until its halves agree with it."""
+    """Gauss's rule on panels that grow geometrically, each halved until nothing changes."""
 
     width = 1
 

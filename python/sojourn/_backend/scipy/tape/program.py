@@ -83,7 +83,7 @@ class _Sweep:
         self._v = np.zeros((tape.size, len(rows)))
         self._v[: len(tape.low)] = rows.T
         self._v[tape.constant_slots] = tape.constants[:, None]
-        self.good = ((rows >= tape.low) & (rows <= tape.high)).all(axis=1)
+        self.good = np.asarray(((rows >= tape.low) & (rows <= tape.high)).all(axis=1))
         self.reasons: dict[int, str] = {}
 
     def forward(self) -> Array:

@@ -78,7 +78,7 @@ def _by_numbers(family: Family, numbers: Sequence[float], x: Array, density: Arr
 
 
 def _gamma_by_shape(shape: float, x: Array) -> Array:
-    """The integral of (log u - digamma) times the density, over the smaller tail, with u = x e^s."""
+    """The integral of the density times log u - digamma over the smaller tail, with u = x e^s."""
     side = np.where(x < shape, -1.0, 1.0)
     width = 1 / np.maximum(np.abs(x - shape), np.minimum(math.sqrt(shape), shape))
     offset = np.log(x) - special.digamma(shape)

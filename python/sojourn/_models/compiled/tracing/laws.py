@@ -17,11 +17,11 @@ from .vectors import vector
 
 _MAY_BE_ZERO = ("shift", "low", "mode", "value")
 _FAMILIES = {
-    laws.Weibull: (Family.WEIBULL, "shape", "scale"),
-    laws.Gamma: (Family.GAMMA, "shape", "scale"),
-    laws.LogNormal: (Family.LOGNORMAL, "median", "sigma"),
-    laws.Uniform: (Family.UNIFORM, "low", "high"),
-    laws.Triangular: (Family.TRIANGULAR, "low", "mode", "high"),
+    laws.Weibull: (Family.WEIBULL, "shape scale"),
+    laws.Gamma: (Family.GAMMA, "shape scale"),
+    laws.LogNormal: (Family.LOGNORMAL, "median sigma"),
+    laws.Uniform: (Family.UNIFORM, "low high"),
+    laws.Triangular: (Family.TRIANGULAR, "low mode high"),
 }
 
 
@@ -154,8 +154,8 @@ def _numbers(
     if "mode" in given:
         tracer.require(given["low"], given["mode"], strictly=False)
         tracer.require(given["mode"], given["high"], strictly=False)
-    family, *keys = next(form for kind, form in _FAMILIES.items() if isinstance(law, kind))
-    return Family(family), [given[str(key)] for key in keys]
+    family, keys = next(form for kind, form in _FAMILIES.items() if isinstance(law, kind))
+    return family, [given[key] for key in keys.split()]
 
 
 def _moments(part: Part) -> tuple[Number, Number]:

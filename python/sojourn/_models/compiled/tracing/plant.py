@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ...._backend.plant.moves import Digits, Moves
 from ...._backend.plant.space import Space, initial_chances
 from ...._backend.plant.types import Plant
 from ...._backend.tape_types import Affine
+from ...._types import Array
 from . import vectors
 from .components import Constant, TracedComponent
 from .motion import Rates
@@ -121,26 +123,23 @@ class TracedPlant:
                     raise Untraced("it has no exact method once these parameters change")
                 own = own_rates[u]
                 yield from self._failures(u, working, twin.failure if own is None else own)
-                yield rules._moves_at(served[[u]] * 1.0, -plant.strides[[u]]), twin.repair
+                yield rules._moves_at(served[[u]].astype(float), -plant.strides[[u]]), twin.repair
         for shock in plant.shocks:
-            yield from self._by_switches(
-                lambda p, sure=shock._replace(rate=1.0): rules.shock_moves(p, digits, sure),  # type: ignore[misc]
-                self._numbers.of(shock.rate),
-            )
+            strikes = partial(rules.shock_moves, digits=digits, shock=shock._replace(rate=1.0))
+            yield from self._by_switches(strikes, self._numbers.of(shock.rate))
 
     def _failures(self, u: int, working: Digits, rate: Number) -> Terms:
         stride = self.plant.strides[[u]]
-        for r, reserve in enumerate(self.plant.reserves):
-            if u in reserve.units:
-                break
-        else:
-            yield rules._moves_at(working[[u]] * 1.0, stride), rate
+        r = next((r for r, reserve in enumerate(self.plant.reserves) if u in reserve.units), None)
+        if r is None:
+            yield rules._moves_at(working[[u]].astype(float), stride), rate
             return
+        reserve = self.plant.reserves[r]
         place = [reserve.units.index(u)]
         running, waiting = rules._duties(reserve, working)
         dormant = rate * self._numbers.of(reserve.dormancy)
-        yield rules._moves_at(waiting[place] * 1.0, stride), dormant
-        stops = rules._moves_at(running[place] * 1.0, stride)
+        yield rules._moves_at(waiting[place].astype(float), stride), dormant
+        stops = rules._moves_at(running[place].astype(float), stride)
         vacant = np.ones(len(stops.rates), np.int64)
         yield from self._by_switches(
             lambda plant: rules._start(plant, plant.reserves[r], stops, vacant, waiting), rate
@@ -168,7 +167,7 @@ class TracedPlant:
         bases = [side for s in switches.values() for side in (2 * s, 2 * (1 - s))]
         for column in np.unique(powers, axis=1).T:
             factors = [b for b, n in zip(bases, column, strict=True) for _ in range(int(n))]
-            yield moves.where((powers.T == column).all(axis=1)), rate * product(factors)
+            yield moves.where((column == powers.T).all(axis=1)), rate * product(factors)
 
     def _steps(self, process: TracedProcess, states: Digits, u: int) -> Terms:
         if (chain := process.markov) is None:
@@ -181,7 +180,7 @@ class TracedPlant:
             yield moves, vectors.entry(self._tracer, chain.rates, e)
 
 
-def _times(factors: np.ndarray, number: Number) -> Affine:  # type: ignore[type-arg]
+def _times(factors: Array, number: Number) -> Affine:
     if not isinstance(number, Symbol):
         return vectors.fixed(factors * number)
     count = len(factors)

@@ -35,10 +35,10 @@ class TracedProcess(TracedModel):
             never = np.zeros(len(model.states), bool)
             self.motion = Stays(tracer, self._stays(model), fixed(model.initial), age, never)
             if age != 0:
-                for i in np.flatnonzero(model.initial):
+                for i in np.flatnonzero(model.initial).tolist():
                     self.motion.stays[i].after(age)  # for its guards, whatever the measure
         law = model.preparation
-        self.preparation = law and trace_law(tracer, law, f"{prefix}preparation")
+        self.preparation = trace_law(tracer, law, f"{prefix}preparation") if law else None
         self._rewards = {name: self._reward(name) for name in model.rewards}
 
     def _rates(self, model: MarkovChain) -> Rates:

@@ -33,7 +33,7 @@ class TracedSystem(TracedModel):
         self.twins: dict[str, Unit] = {}
         self._units = [self._unit(name, part) for name, part in model.components.items()]
         law = model.preparation
-        self.preparation = law and trace_law(tracer, law, f"{prefix}preparation")
+        self.preparation = trace_law(tracer, law, f"{prefix}preparation") if law else None
         self.shocks: list[tuple[tuple[str, ...], Number]] = []
         self.own_rates: dict[str, Number] = {}
         self._trace_causes()

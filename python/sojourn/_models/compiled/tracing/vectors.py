@@ -52,7 +52,8 @@ def picked(v: Affine, chosen: Indices) -> Affine:
 
 
 def added(a: Affine, b: Affine) -> Affine:
-    return Affine(a.base + b.base, *map(np.concatenate, zip(a[1:], b[1:], strict=True)))
+    both = joined([a._replace(base=np.zeros(0)), b])
+    return both._replace(base=a.base + b.base)
 
 
 def joined(parts: Sequence[Affine]) -> Affine:
