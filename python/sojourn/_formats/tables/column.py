@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
-from .cells import Cells, as_text, distinct, is_empty
+from .cells import WIDEST, Cells, as_text, distinct, is_empty
+from .dates import to_instants, to_spans
 from .numbers import marks_shown, readings, to_numbers
 from .options import TableOptions
+from .zones import to_utc
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,31 @@ class Column:
         ):
             raise ModelError(self.not_a_number(int(bad.argmax())))
         return values
+
+    def instants(self) -> Array:
+        """Dates, with or without a time of day, as seconds from 1970. NaN for an empty cell."""
+        options = self.origin.options
+        if self.cells.dtype.kind != "M":
+            return to_instants(self._as_bytes(), options, self._fault)
+        seconds = (self.cells.astype("M8[us]") - np.datetime64(0, "us")) / np.timedelta64(1, "s")
+        if options.timezone:
+            seconds = to_utc(np.nan_to_num(seconds), options.timezone, self._fault) + 0 * seconds
+        return seconds
+
+    def spans(self) -> Array:
+        """Lengths of time such as 26:30, in seconds. NaN for an empty cell."""
+        if self.cells.dtype.kind == "m":
+            return self.cells.astype("m8[us]") / np.timedelta64(1, "s")
+        return to_spans(self._as_bytes(), self._fault)
+
+    def _as_bytes(self) -> Cells:
+        if self.cells.dtype.kind == "S":
+            return self.cells
+        names, codes = self.labels()
+        return np.array([name.encode()[:WIDEST] for name in names], "S")[codes]
+
+    def _fault(self, i: int, why: str) -> ModelError:
+        return ModelError(f'{self.place(i)}: "{self.text(i):.60}" {why}.')
 
     def not_a_number(self, i: int) -> str:
         """The message for a cell that should hold a number and does not."""

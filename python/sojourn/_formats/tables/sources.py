@@ -111,7 +111,7 @@ def _typed(values: Any, name: str) -> Cells:
         getattr(values, "type", None), "tz", None
     ):
         utc = values.to_numpy("M8[us]") if hasattr(values, "dt") else np.asarray(values)
-        return from_objects(np.datetime_as_string(utc, timezone="UTC").tolist())
+        return np.where(np.isnat(utc), "", np.datetime_as_string(utc, timezone="UTC")).astype("S")
     try:
         array = np.asarray(values, object if isinstance(values, list | tuple) else None)
         if array.ndim == 1:
