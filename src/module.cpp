@@ -13,6 +13,7 @@ void bind_simulation(py::module_ module);
 void bind_reward(py::module_ module);
 void bind_structure(py::module_ module);
 void bind_tape(py::module_ module);
+void bind_table(py::module_ module);
 void bind_text(py::module_ module);
 
 namespace {
@@ -49,5 +50,6 @@ PYBIND11_MODULE(_core, module) {
     bind_reward(module.def_submodule("reward"));
     bind_structure(module.def_submodule("structure"));
     bind_tape(module.def_submodule("tape"));
+    bind_table(module.def_submodule("table"));
     bind_text(module.def_submodule("text"));
 }

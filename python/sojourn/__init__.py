@@ -32,6 +32,7 @@ from ._models.system.system import System
 from ._parameter import Parameter
 from ._statistics import Estimate
 from ._studies.decide import decide
+from ._studies.fitting import fit, fit_incidents
 
 __version__ = "0.1.0"
 
@@ -74,6 +75,8 @@ __all__ = [
     "backend",
     "decide",
     "example",
+    "fit",
+    "fit_incidents",
     "load",
     "network",
     "parallel",

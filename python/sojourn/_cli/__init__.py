@@ -20,6 +20,7 @@ _COMMANDS = {
     "run": "solve a model and show its main figures",
     "examples": "list the bundled models, or print one",
     "simulate": "estimate the figures of any model from random histories, or write one",
+    "fit": "fit a model to a log of stays, changes of state or incidents",
 }
 
 _BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141

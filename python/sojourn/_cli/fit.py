@@ -65,7 +65,9 @@ def execute(options: argparse.Namespace) -> None:
     if options.up or options.period is not None:
         if not 0 < options.confidence < 1:
             raise ModelError(f"--confidence: {options.confidence:g} is not between 0 and 1.")
-        bounds = if_answered(lambda: found.interval(measure, options.confidence, **arguments), notes)
+        bounds = if_answered(
+            lambda: found.interval(measure, options.confidence, **arguments), notes
+        )
         value = if_answered(lambda: getattr(found.model, measure)(**arguments), notes)
         figures[measure] = {"value": value, "interval": bounds, "confidence": options.confidence}
     else:

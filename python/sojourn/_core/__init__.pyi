@@ -5,5 +5,6 @@ from . import renewal as renewal
 from . import reward as reward
 from . import simulation as simulation
 from . import structure as structure
+from . import table as table
 from . import tape as tape
 from . import text as text

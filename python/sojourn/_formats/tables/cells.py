@@ -11,15 +11,14 @@ import math
 import unicodedata
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._backend.table_types import WIDEST as WIDEST
+from ..._backend.table_types import Cells as Cells
 from ..._types import Indices
-
-Cells: TypeAlias = NDArray[Any]
-WIDEST = 64
 
 
 class Block(NamedTuple):
@@ -101,7 +100,7 @@ def distinct(cells: Cells) -> tuple[Cells, Indices]:
     if not len(cells):
         return cells, np.zeros(0, np.int64)
     first, codes = _group(_hashes(cells))
-    if cells.dtype.kind == "S" and cells.itemsize > 8:
+    if cells.dtype.kind == "S" and cells.itemsize > 8 and len(first) < len(cells):
         found = cells[first]
         if not np.array_equal(as_matrix(found[codes]), as_matrix(cells)):
             first, codes = _group(cells)
@@ -134,4 +133,6 @@ def _group(keys: Cells) -> tuple[Indices, Indices]:
         np.minimum.at(first, groups, starts)
         order = np.argsort(first)
         first, groups = first[order], np.argsort(order)[groups]
+    if len(starts) == len(keys):
+        return first, groups
     return first, np.repeat(groups, np.diff(starts, append=len(keys)))

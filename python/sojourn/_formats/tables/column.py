@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
-from .cells import WIDEST, Cells, as_text, distinct, is_empty
+from .cells import WIDEST, Cells, as_matrix, as_text, distinct, is_empty
 from .dates import to_instants, to_spans
 from .numbers import marks_shown, readings, to_numbers
 from .options import TableOptions
@@ -56,6 +56,14 @@ class Column:
         if len(index) < len(texts):
             codes = np.array([index[text] for text in texts])[codes]
         return list(index), codes
+
+    def coded(self) -> Indices:
+        """The indices of `labels`, without a string for each of a million names."""
+        if self.cells.dtype.kind in "iu" or (
+            self.cells.dtype.kind == "S" and as_matrix(self.cells).max(initial=0) < 128
+        ):
+            return distinct(self.cells)[1]
+        return self.labels()[1]
 
     def texts(self) -> NDArray[np.object_]:
         """Each cell as a string, "" for an empty one."""

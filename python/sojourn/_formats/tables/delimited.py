@@ -10,12 +10,13 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
+from ..._backend import kernels
+from ..._backend.table_types import Split
 from ..._errors import ModelError
 from .cells import Block
 from .encoding import find_encoding, utf8_blocks
 from .headers import HEAD_ROWS, check_distinct, find_header, hits
 from .options import TableOptions
-from .splitting import split
 
 _SEPARATORS = ";\t,|"
 _HEAD_BYTES = 1 << 18
@@ -56,9 +57,15 @@ class Delimited:
                 *passed, rest = rest.split(b"\n", skip)
                 skip -= len(passed)
             if not skip:
-                found, used, lines = split(rest, separator, headers, line)
-                line, rest = line + lines, rest[used:]
-                yield found
+                found: Split = kernels("table").split(rest, separator, len(headers))
+                if found.overfull:
+                    row, cells = found.overfull
+                    raise ModelError(
+                        f"line {line + found.rows[row]}: {cells} cells under {len(headers)} "
+                        f"headers. Put quotes round any cell that holds {separator!r}."
+                    )
+                yield Block(headers, found.columns, line + found.rows)
+                line, rest = line + found.lines, rest[found.used :]
             if len(rest) > _LONGEST_ROW:
                 break
         if rest:

@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..._backend import kernels
 from ..._types import Array
-from .cells import Cells, distinct, is_empty
+from .cells import Cells, distinct
 
+_SHAPE = bytes.maketrans(b"23456789", b"11111111")
 _FORMS = {
     mark: re.compile(
         rf"([+-]?)(\d*|[1-9]\d{{0,2}}([{other} '’])\d{{3}}(?:\3\d{{3}})*)(?:[{mark}](\d*))?"
@@ -65,9 +67,6 @@ def _holding(cells: Cells, mark: str) -> Cells:
     return _holding(distinct(shapes)[0].astype(object), mark)
 
 
-_SHAPE = bytes.maketrans(b"23456789", b"11111111")
-
-
 def to_numbers(cells: Cells, mark: str | None, settle: Callable[[int], str], plain: bool) -> Array:
     """The numbers in the cells, with NaN for all else.
 
@@ -95,20 +94,9 @@ def to_numbers(cells: Cells, mark: str | None, settle: Callable[[int], str], pla
 
 def _quickly(cells: Cells, mark: str | None, plain: bool) -> Array | None:
     """The numbers of a column that has one decimal mark and nothing else unusual."""
-    text = cells.tobytes()
-    used = "," if b"," in text else "."
-    if text.translate(None, b"\x000123456789eE+-" + used.encode()):
-        return None
-    if used.encode() in text and mark != used:
-        sure = mark is None and ((plain and used == ".") or marks_shown(cells[:1000]) == {used})
-        if not sure:
-            return None
-    if used == ",":
-        cells = np.frombuffer(text.replace(b",", b"."), cells.dtype)
-    values, filled = np.full(len(cells), np.nan), ~is_empty(cells)
-    try:
-        with np.errstate(over="ignore"):
-            values[filled] = cells[filled].astype(float)
-    except ValueError:
-        return None
-    return values
+    for used in _FORMS:
+        if (values := kernels("table").decimals(cells, used)) is not None:
+            sure = mark == used if mark else plain and used == "."
+            shown = not sure and mark is None and marks_shown(cells[:1000]) == {used}
+            return values if sure or shown or used.encode() not in cells.tobytes() else None
+    return None

@@ -15,7 +15,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
-from .cells import Block, Cells, from_objects
+from .cells import Block, Cells, distinct, from_objects
 from .delimited import Delimited
 from .headers import HEAD_ROWS, check_distinct, find_header, hits
 from .options import TableOptions
@@ -114,6 +114,9 @@ def _typed(values: Any, name: str) -> Cells:
         return np.where(np.isnat(utc), "", np.datetime_as_string(utc, timezone="UTC")).astype("S")
     try:
         array = np.asarray(values, object if isinstance(values, list | tuple) else None)
+        if array.ndim == 1 and array.dtype.kind == "U":
+            found, codes = distinct(np.ascontiguousarray(array).view(f"S{array.itemsize}"))
+            return from_objects(found.view(array.dtype).tolist())[codes]
         if array.ndim == 1:
             return array if array.dtype.kind in "fiuMm" else from_objects(array.tolist())
     except (TypeError, ValueError):

@@ -154,13 +154,15 @@ class _Gamma(Family):
         return Terms(value, np.array([excess, by_shape]), hessian)
 
     def log_survival(self, theta: Array, y: Array) -> Terms:
-        """The incomplete gamma function has no handy derivative by the shape, so take differences."""
+        """The derivatives by the shape have no handy form, so they are differences."""
         u, step = y - theta[0], self._STEP
         below, (value, hazard), above = (_tail(theta[1] + k * step, u) for k in (-1, 0, 1))
         by_shape, cross = ((above[k] - below[k]) / (2 * step) for k in (0, 1))
         by_mean = hazard * (np.exp(theta[1]) * np.expm1(u) - hazard)
         bend = (above[0] - 2 * value + below[0]) / step**2
-        return Terms(value, np.array([hazard, by_shape]), np.array([[by_mean, cross], [cross, bend]]))
+        return Terms(
+            value, np.array([hazard, by_shape]), np.array([[by_mean, cross], [cross, bend]])
+        )
 
     def law(self, theta: Array) -> laws.Law:
         return laws.Gamma(**self.values(theta))

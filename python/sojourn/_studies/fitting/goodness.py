@@ -20,7 +20,7 @@ def chi_square_tail(statistic: float, freedom: float) -> float:
 
 
 def exit_p_values(sample: Sample, found: StateFit) -> list[float]:
-    """For each exit, the chance of a fit as poor if its law were true. NaN where none can be told."""
+    """For each exit, the chance of a fit as poor if its law were true. NaN if untested."""
     if not all(exit_.family.keys for exit_ in found.exits) and found.exits[0].probability:
         return [math.nan] * len(found.exits)
     edges = [_edges(times) for times in sample.ended]
@@ -57,7 +57,9 @@ def markov_p_value(samples: Iterable[Sample]) -> float:
             # The longest stay of all ends the time on test, and so says nothing.
             if len(inner := times[:-1] if times[-1] == sample.all[-1] else times):
                 total = -np.log(_exposure(sample.all, inner) / exposure[-1]).sum()
-                tail = min(gammainc(len(inner), max(total, 0)), gammaincc(len(inner), max(total, 0)))
+                tail = min(
+                    gammainc(len(inner), max(total, 0)), gammaincc(len(inner), max(total, 0))
+                )
                 trend, trends = trend + ndtri(max(tail, 1e-300)) ** 2, trends + 1
     tails = [chi_square_tail(*test) for test in ((trend, trends), (shape, shapes)) if test[1]]
     return min(1.0, len(tails) * min(tails)) if tails else math.nan
@@ -66,7 +68,9 @@ def markov_p_value(samples: Iterable[Sample]) -> float:
 def _edges(times: Array) -> Array:
     """Ages that part the endings into bins of about one size, and never part equal times."""
     bins = min(_MOST_BINS, len(times) // _FEWEST_IN_BIN)
-    above = np.unique(np.searchsorted(times, times[np.arange(1, bins) * len(times) // max(bins, 1)]))
+    above = np.unique(
+        np.searchsorted(times, times[np.arange(1, bins) * len(times) // max(bins, 1)])
+    )
     above = above[above > 0]
     return (times[above - 1] + times[above]) / 2
 

@@ -25,7 +25,7 @@ class Times(NamedTuple):
     weight: Array | None = None
 
     @property
-    def count(self) -> float:
+    def total(self) -> float:
         return len(self.y) if self.weight is None else float(self.weight.sum())
 
     def thinned(self, most: int) -> Times:
@@ -51,7 +51,7 @@ class Likelihood:
         self.slices = [slice(*pair) for pair in pairwise(edges)]
         self.first_odds = edges[-1]
         self.size = edges[-1] + len(families) - 1
-        self.counts = np.array([times.count for times in ended])
+        self.counts = np.array([times.total for times in ended])
 
     def thinned(self, most: int) -> Likelihood:
         groups = zip(self.families, self.ended, strict=True)
@@ -66,7 +66,7 @@ class Likelihood:
         """The log-likelihood, its gradient and its Hessian."""
         gradient, hessian = np.zeros(self.size + 1), np.zeros((self.size + 1, self.size + 1))
         log_chances, odds = self.log_chances(theta), slice(self.first_odds, None)
-        chances, total = np.exp(log_chances), self.counts.sum() + self.running.count
+        chances, total = np.exp(log_chances), self.counts.sum() + self.running.total
         value = self.counts @ log_chances
         gradient[odds] = self.counts - total * chances
         hessian[odds, odds] = total * (np.outer(chances, chances) - np.diag(chances))

@@ -16,7 +16,7 @@ from ..._errors import ModelError, warn, within
 from ..._formats.tables import Column, TableOptions, header_key, read_table
 from ..._types import Array, Indices, Mask
 
-_UNITS = {
+_UNITS: dict[str, tuple[Any, ...]] = {
     "s": (1, "sec", "secs", "second", "seconds"),
     "min": (60, "mins", "minute", "minutes"),
     "h": (3600, "hr", "hrs", "hour", "hours"),
@@ -95,14 +95,16 @@ class Log:
         if empty.any():
             raise ModelError(f"{self[role].place(int(empty.argmax()))}: it is empty. Fill it in.")
 
-    def units(self) -> tuple[list[str], Indices]:
-        """The names of the units, and the unit of each row. With no such column there is one."""
+    def unit_codes(self) -> Indices:
+        """The unit of each row, by order of first mention. With no such column there is one."""
         if "unit" not in self:
-            return [""], np.zeros(len(self.table), np.int64)
-        names, codes = self["unit"].labels()
-        if "" in names:
-            self.refuse_empty("unit", codes == names.index(""))
-        return names, codes
+            return np.zeros(len(self.table), np.int64)
+        self.refuse_empty("unit", self["unit"].empty())
+        return self["unit"].coded()
+
+    def units(self) -> tuple[list[str], Indices]:
+        codes = self.unit_codes()
+        return self["unit"].labels() if "unit" in self else ([""], codes)
 
     def lengths(self, role: str) -> Array:
         """A column of numbers or of h:mm:ss, in the unit of time. NaN for an empty cell."""

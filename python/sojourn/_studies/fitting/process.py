@@ -132,7 +132,9 @@ def _settings(log: Log, stays: Stays, left: list[_State], given: dict[str, Any])
     states = [name for name in stays.states if name in used]
     for name in states:
         if name not in sources:
-            log.note(f'no stay in "{name}" is seen from start to end, so the model never leaves it.')
+            log.note(
+                f'no stay in "{name}" is seen from start to end, so the model never leaves it.'
+            )
     spelling = {folded(name): name for name in stays.states}
 
     def named(names: Iterable[Any], place: str) -> list[str]:

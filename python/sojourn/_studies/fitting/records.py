@@ -111,7 +111,7 @@ def _from_events(log: Log, end: Any) -> Iterator[Record]:
     for k, name in enumerate(names):
         for key in KINDS:
             if (rows := (subsystem == k) & (kind == key) & watched[unit]).any():
-                counts = np.bincount(unit[rows], minlength=len(units))[watched] * 1.0
+                counts = np.bincount(unit[rows], minlength=len(units))[watched].astype(float)
                 known = repairs[rows & ~np.isnan(repairs)]
                 yield Record(name, key, starts[watched], ends[watched], counts, time[rows], known)
 

@@ -119,7 +119,7 @@ class Fit:
         function = self.model.compile(measure, self.parameters, **arguments)
         if not self.parameters:
             return (value := np.asarray(function(function.x0))), value
-        value, gradient = map(np.asarray, function.value_and_gradient(function.x0))
+        value, gradient = _linearised(function, np.sqrt(np.diag(self.covariance)))
         with np.errstate(all="ignore"):
             variance = np.einsum("...i,ij,...j", gradient, self.covariance, gradient)
             reach = np.multiply.outer([1, -1], ndtri(tail) * np.sqrt(np.maximum(variance, 0)))
@@ -142,6 +142,18 @@ class Fit:
             verdict = "would do" if markov.adequate else "would not do"
             lines.append(f"A Markov chain {verdict} (p {p_value}, AIC {markov.aic:.8g}).")
         return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+
+def _linearised(function: Any, errors: Array) -> tuple[Array, Array]:
+    """The value and the gradient; or, where that does not exist, slopes over short steps."""
+    x = function.x0
+    value = np.asarray(function(x))
+    try:
+        return value, function.gradient(x)
+    except ModelError:
+        steps = np.minimum(errors, x) / 100
+        rises = function(x + np.diag(steps)) - function(x - np.diag(steps))
+        return value, np.moveaxis(rises, 0, -1) / (2 * steps)
 
 
 def _percentiles(

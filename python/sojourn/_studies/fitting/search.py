@@ -61,7 +61,7 @@ def _highest(likelihood: Likelihood) -> Maximum | None:
     sketch = likelihood.thinned(_SKETCH)
     summits = [found for start in _starts(sketch) if (found := _climb(sketch, start))]
     summits.sort(key=lambda found: -found.value)
-    margin = 1 + 1e-3 * (likelihood.counts.sum() + likelihood.running.count)
+    margin = 1 + 1e-3 * (likelihood.counts.sum() + likelihood.running.total)
     rivals = [
         found
         for k, found in enumerate(summits)
@@ -80,7 +80,7 @@ def _starts(likelihood: Likelihood) -> Iterator[Array]:
         return
     size, exits = len(running.y), range(len(families))
     weight = np.ones(size) if running.weight is None else running.weight
-    rank = (np.cumsum(weight) - weight / 2) / max(running.count, 1)
+    rank = (np.cumsum(weight) - weight / 2) / max(running.total, 1)
     usual = np.outer(likelihood.counts / likelihood.counts.sum(), np.ones(size))
     only = np.eye(len(families))[:, :, None] * np.ones(size)
     deals = [usual]
@@ -111,7 +111,7 @@ def _guess(family: Family, ended: Times, running: Times) -> Array:
     if len(family.keys) == 1:
         parts = [times for times in (ended, running) if len(times.y)]
         total = sum(np.exp(y - longest) @ weight for part in parts for y, weight in part.chunks())
-        return np.array([longest + math.log(total / ended.count)])
+        return np.array([longest + math.log(total / ended.total)])
     return family.guess(mean, max(spread, (longest - mean) / 4, 1e-9))
 
 
@@ -123,7 +123,7 @@ def _climb(likelihood: Likelihood, theta: Array, close: float = 1e-13) -> Maximu
             if not math.isfinite(value + hessian.sum()):
                 return None
             step = _inverse(-hessian) @ gradient
-            if (gain := gradient @ step) <= close:
+            if (gain := float(gradient @ step)) <= close:
                 break
             step /= max(1, np.abs(step).max() / 2)
             if gain < 1e-7:  # The values can no longer tell, but the gradient can.

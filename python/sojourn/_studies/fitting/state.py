@@ -158,11 +158,11 @@ def _aalen_johansen(sample: Sample) -> tuple[list[tuple[Array, Array]], float]:
     each, beyond, atoms = survival[:-1] / at_risk, float(survival[-1]), []
     for ended in sample.ended:
         own, counts = np.unique(ended, return_counts=True)
-        chances = counts * each[np.searchsorted(times, own)]
+        chances: Array = counts * each[np.searchsorted(times, own)]
         if beyond > 0:
-            own, where = np.unique(np.append(own, sample.all[-1]), return_inverse=True)
-            tail = beyond * chances.sum() / (1 - beyond)
-            chances = np.bincount(where, np.append(chances, tail))
+            if own[-1] < sample.all[-1]:
+                own, chances = np.append(own, sample.all[-1]), np.append(chances, 0.0)
+            chances[-1] += beyond * chances.sum() / (1 - beyond)
         atoms.append((own, chances))
     return atoms, beyond
 

@@ -84,7 +84,7 @@ def _from_stays(log: Log) -> _Rows:
     origin = "from" if "from" in log or "state" not in log else "state"
     states, (source, *targets) = common_names(log, origin, *["to"] * ("to" in log))
     start, duration, slack = _extents(log)
-    unit = log.units()[1]
+    unit = log.unit_codes()
     order = _in_order(unit, start, duration)
     source, unit, duration = source[order], unit[order], duration[order]
     opening = np.concatenate([[True], unit[1:] != unit[:-1]])
@@ -163,7 +163,9 @@ def _refuse_gaps(log: Log, gap: Array, slack: float, order: Indices) -> None:
         i = int(off.argmax())
         size = f"{abs(gap[i]):.6g} {log.time_unit or 'h'}"
         before = f"the one on {log.place(order[i - 1])}"
-        found = f"overlaps {before} by {size}" if gap[i] < 0 else f"starts {size} after {before} ends"
+        found = (
+            f"overlaps {before} by {size}" if gap[i] < 0 else f"starts {size} after {before} ends"
+        )
         raise ModelError(
             f"{log.place(order[i])}: the stay {found}. Mend the times, or add the missing stay."
         )
@@ -265,7 +267,7 @@ def _without_zeros(log: Log, duration: Array, target: Indices) -> Array:
         return duration
     half = duration[duration > 0].min() / 2
     log.note(
-        f"finished stays of length 0: {zero.sum()}. They are taken as rounded, and given the length "
-        f"{half:.6g}, half the shortest in the log. Finer times would fit better."
+        f"finished stays of length 0: {zero.sum()}. They are taken as rounded, and given the "
+        f"length {half:.6g}, half the shortest in the log. Finer times would fit better."
     )
     return np.where(zero, half, duration)

@@ -1,4 +1,4 @@
-"""Cutting a block of CSV into columns, with array operations and no loop over its cells."""
+"""Cuts CSV into columns and reads their numbers, with array operations."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from ..._errors import ModelError
-from ..._types import Indices
-from .cells import WIDEST, Block, Cells
+from ..._types import Array, Indices
+from ..table_types import WIDEST, Cells, Split
 
 _NEWLINE, _QUOTE = ord("\n"), ord('"')
 _BLANK = np.isin(np.arange(256), list(b" \t\0"))
@@ -17,8 +16,23 @@ _BLANK = np.isin(np.arange(256), list(b" \t\0"))
 _KEEP = (np.tri(WIDEST + 1, WIDEST, -1, np.uint8) * np.uint8(255)).view(np.uint64)
 
 
-def split(text: bytes, separator: str, headers: list[str], line: int) -> tuple[Block, int, int]:
-    """The whole rows at the start of `text`, which is at `line`, and their bytes and lines."""
+def decimals(cells: Cells, mark: str) -> Array | None:
+    """The numbers, with NaN for an empty cell, if every other cell is a plain finite decimal."""
+    text = cells.tobytes()
+    if text.translate(None, b"\x000123456789eE+-" + mark.encode()):
+        return None
+    cells = np.frombuffer(text.replace(b",", b"."), cells.dtype)
+    values, filled = np.full(len(cells), np.nan), cells != b""
+    try:
+        with np.errstate(over="ignore"):
+            values[filled] = cells[filled].astype(float)
+    except ValueError:
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def split(text: bytes, separator: str, count: int) -> Split:
+    """The whole rows at the start of `text`, in `count` columns."""
     data = np.frombuffer(text + bytes(WIDEST), np.uint8)
     marks = np.flatnonzero((data == ord(separator)) | (data == _NEWLINE))
     breaks = marks[data[marks] == _NEWLINE]
@@ -27,25 +41,22 @@ def split(text: bytes, separator: str, headers: list[str], line: int) -> tuple[B
         marks = marks[np.searchsorted(_quote_bounds(text, data, separator), marks) % 2 == 0]
     last = np.flatnonzero(data[marks] == _NEWLINE)
     if not len(last):
-        return Block(headers, [np.zeros(0, "S1") for _ in headers], last), 0, 0
+        return Split([np.zeros(0, "S8")] * count, last, 0, 0, None)
     ends = marks[: last[-1] + 1]
     starts = np.concatenate([[0], ends[:-1] + 1])
     used = int(ends[-1]) + 1
     first = np.concatenate([[0], last[:-1] + 1])
-    rows = line + (np.searchsorted(breaks, starts[first]) if quoted else np.arange(len(last)))
-    blanks = any(blank.encode() in text for blank in " \t\0" if blank != separator)
-    if blanks:
-        _trim(data, starts, ends)
+    rows = np.searchsorted(breaks, starts[first])
+    _trim(data, starts, ends)
     if quoted:
         inside = (data[starts] == _QUOTE) & (data[ends - 1] == _QUOTE) & (ends - starts > 1)
         starts, ends = starts + inside, ends - inside
-        if blanks:
-            _trim(data, starts, ends)
-    starts, widths = _as_grid(starts, ends - starts, first, len(headers), rows, separator)
+        _trim(data, starts, ends)
+    starts, widths, overfull = _as_grid(starts, ends - starts, first, count)
     columns = [_gather(data, *cell) for cell in zip(starts.T, widths.T, strict=True)]
     if b'""' in text:
         columns = [_unescape(cells) for cells in columns]
-    return Block(headers, columns, rows), used, int(np.searchsorted(breaks, used))
+    return Split(columns, rows, used, int(np.searchsorted(breaks, used)), overfull)
 
 
 def _quote_bounds(text: bytes, data: NDArray[np.uint8], separator: str) -> Indices:
@@ -70,23 +81,17 @@ def _trim(data: NDArray[np.uint8], starts: Indices, ends: Indices) -> None:
 
 
 def _as_grid(
-    starts: Indices, widths: Indices, first: Indices, count: int, rows: Indices, separator: str
-) -> tuple[Indices, Indices]:
+    starts: Indices, widths: Indices, first: Indices, count: int
+) -> tuple[Indices, Indices, tuple[int, int] | None]:
     """The cells as rows of `count`. Short rows are filled up; empty cells beyond are dropped."""
     lengths = np.diff(first, append=len(starts))
-    if (lengths == count).all():
-        return starts.reshape(-1, count), widths.reshape(-1, count)
     row = np.repeat(np.arange(len(first)), lengths)
     column = np.arange(len(starts)) - first[row]
     inside = column < count
-    if len(beyond := row[~inside & (widths > 0)]):
-        raise ModelError(
-            f"line {rows[beyond[0]]}: {lengths[beyond[0]]} cells under {count} headers. "
-            f"Put quotes round any cell that holds {separator!r}."
-        )
+    beyond = row[~inside & (widths > 0)]
     grid = np.zeros((2, len(first), count), np.int64)
     grid[:, row[inside], column[inside]] = starts[inside], widths[inside]
-    return grid[0], grid[1]
+    return grid[0], grid[1], (int(beyond[0]), int(lengths[beyond[0]])) if len(beyond) else None
 
 
 def _gather(data: NDArray[np.uint8], starts: Indices, widths: Indices) -> Cells:

@@ -1,0 +1,120 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import sojourn as sj
+from logs import UP, four_states_log
+from sojourn._cli import main
+
+STAYS = "unit,from,to,start,duration\nA,up,down,0,100\nA,down,up,100,10\nA,up,,110,50\n"
+CHANGES = "unit,time,state\nA,0,up\nA,40,down\nA,50,up\nA,150,down\nA,180,up\nA,200,\n"
+
+
+@pytest.fixture
+def means(tmp_path):
+    def of(text, **options):
+        (tmp_path / "log.csv").write_text(text, encoding="utf-8")
+        found = sj.fit(tmp_path / "log.csv", "exponential", **options).model.parameters
+        return pytest.approx([found["up->down.mean"], found["down->up.mean"]])
+
+    return of
+
+
+def test_stays_and_changes_in_any_order_give_one_model():
+    log = pd.DataFrame(four_states_log(60, 5))
+    expected = pytest.approx(sj.fit(log, "weibull", up=UP).model.parameters, rel=1e-6)
+    assert sj.fit(log.sample(frac=1, random_state=1), "weibull").model.parameters == expected
+    last = log[log["to"] == ""]
+    ends = pd.DataFrame({"unit": last["unit"], "start": last["start"] + last["duration"]})
+    changes = pd.concat([log[["unit", "from", "start"]], ends]).sample(frac=1, random_state=2)
+    changes.columns = ["Boat", "State", "Time"]
+    options = {"columns": {"unit": "boat"}, "first_stay": "whole"}
+    assert sj.fit(changes, "weibull", **options).model.parameters == expected
+    changes["Time"] = pd.Timestamp("2020-01-01", tz="CET") + pd.to_timedelta(changes["Time"], "h")
+    assert sj.fit(changes, "weibull", **options).model.parameters == expected
+
+
+def test_a_first_stay_whose_start_was_not_seen_is_left_out(means):
+    assert means(CHANGES) == [120, 20]
+    assert means(CHANGES, first_stay="whole") == [80, 20]
+    assert means(CHANGES.replace("A,200,\n", ""), end={"A": 200}) == [120, 20]
+    assert means(CHANGES.replace("A,200,", "A,60,up\nA,200,up")) == [120, 20]
+    with pytest.warns(sj.SojournWarning, match="Give end="):
+        assert means(CHANGES.replace("A,200,\n", "")) == [100, 20]
+
+
+def test_units_of_time_in_headers_and_dates(means):
+    assert means(STAYS) == [150, 10]
+    assert means("state,Duration (days)\nup,2\ndown,0.5\nup,1\n", time_unit="h") == [72, 12]
+    assert means("state,duration\nup,100:30\ndown,0:45\nup,0:30\n") == [101, 0.75]
+    text = "Date;Time;State\n29.03.2025;12:00;up\n30.03.2025;12:00;down\n30.03.2025;15:00;up\n"
+    options = {"first_stay": "whole", "timezone": "Europe/Warsaw", "end": "2025-03-30 16:00"}
+    assert means(text, **options) == [24, 3]
+
+
+@pytest.mark.parametrize(("old", "new"), [("A,down,up", "A,Down,up"), ("up,,", "up,NA,")])
+def test_other_spellings_are_read_with_a_warning(means, old, new):
+    with pytest.warns(sj.SojournWarning, match="is taken to"):
+        assert means(STAYS.replace(old, new) + "B,down,,0,0\n") == [150, 10]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("100,10", "100,-10", "line 3: the duration -10 is negative"),
+        ("100,10", "90,10", "line 3: the stay overlaps the one on line 2 by 10 h"),
+        ("110,50", "130,50", "line 4: the stay starts 20 h after the one on line 3"),
+        ("A,down,up", "A,idle,up", 'line 3: the stay is in "idle".*line 2, ended in "down"'),
+        ("100,10", "100,ten", 'line 3, duration: "ten" is not a number'),
+        ("100,10", "100,", "line 3, duration: it is empty"),
+        ("A,down", ",down", "line 3, unit: it is empty"),
+        (",from", ",origin", 'no column "from"'),
+    ],
+)
+def test_a_faulty_log_is_refused_with_its_rows(means, old, new, message):
+    with pytest.raises(sj.ModelError, match=f"log.csv, .*{message}"):
+        means(STAYS.replace(old, new))
+
+
+def test_the_command_saves_a_model_and_names_its_own_options(tmp_path, capsys):
+    log, out = tmp_path / "log.csv", tmp_path / "model.toml"
+    log.write_text(STAYS)
+    command = ["fit", str(log), "--law", "exponential", "--up", "up", "-o", str(out)]
+    assert main([*command, "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)["availability"]
+    assert figures["interval"][0] < figures["value"] < figures["interval"][1]
+    assert sj.load(out).availability() == pytest.approx(150 / 160)
+    log.write_text("date,state\n03/04/2025,up\n05/04/2025,down\n")
+    assert main(command) == 2
+    assert '--dates "day-first"' in capsys.readouterr().err
+
+
+def test_counts_give_rates_with_poisson_errors():
+    counts = {"subsystem": ["engine"] * 2, "failures": [3, 13], "exposure": [1e4, 3e4]}
+    found = sj.fit_incidents(counts, period=5000, repair=sj.Deterministic(9))
+    assert (found.table["estimate"][0], found.table["standard_error"][0]) == pytest.approx((2, 0.5))
+    low, high = found.interval("probability", kind="failure")
+    assert low < 1 - np.exp(-2) < high
+    with pytest.raises(sj.ModelError, match="repair="):
+        sj.fit_incidents(counts, period=5000)
+
+
+def test_ageing_from_event_times_is_crows_estimate():
+    rng = np.random.default_rng(1)
+    times = 50_000 * rng.random(200) ** (1 / 1.7)
+    log = {"kind": ["damage"] * 200, "time": times, "repair_time": rng.exponential(5, 200)}
+    found = sj.fit_incidents(log, period=5000, end=50_000, ageing="auto", law="exponential")
+    shape = 200 / np.log(50_000 / times).sum()
+    expected = [200 / 10**shape, shape, log["repair_time"].mean()]
+    assert found.table["estimate"] == pytest.approx(expected)
+    assert found.table["standard_error"][1] == pytest.approx(shape / 200**0.5)
+    low, high = found.interval("count.mean", periods=10)
+    assert np.log(high / low) / 2 == pytest.approx(1.959964 / 200**0.5, rel=1e-3)
+
+
+def test_ageing_from_counts_by_age():
+    counts = {"count": [10, 30, 50], "age": [0, 100, 200], "exposure": [100] * 3, "repair": [2] * 3}
+    found = sj.fit_incidents(counts, period=100, ageing=True)
+    assert found.table["estimate"] == pytest.approx([10, 2, 2])
