@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <optional>
+#include <utility>
 
 #include "markov/decay.hpp"
 #include "markov/dense.hpp"
@@ -21,6 +22,8 @@ constexpr double most_growth = 300;
 constexpr double window_share = 0.1;
 /// The share for each part of the error of a chain that has settled.
 constexpr double settled_share = 0.25;
+/// So many times a chain that is nearly at its limit gets a window just long enough to reach it.
+constexpr int most_short_windows = 2;
 
 /// exp(Q t) as a series in I + Q / pace.
 struct Series {
@@ -67,14 +70,16 @@ public:
         while (next_ < times_.at.size()) {
             if (now_ > 0 && has_settled(settle)) break;
             const double left = fastest_ * (times_.at.back() - now_);
-            const double taken = left < growth * jumps ? left : up_to_a_time(jumps);
+            const double usual = left < growth * jumps ? left : up_to_a_time(jumps);
+            const double likely = std::exchange(jumps_to_limit_, infinity);
+            const double taken = likely < usual / 4 ? likely : usual;
             const Times later{times_.at.subspan(next_), times_.total};
             if (auto rest = hand_over(later, steps_ + 5 * std::sqrt(taken))) return joined(*rest);
             if (taken < shortest_chebyshev) {
                 cross({false, fastest_}, std::min(left, poisson_window));
                 jumps = 4 * shortest_chebyshev;
             } else if (cross({true, reach * fastest_ / 2}, taken)) {
-                jumps *= growth;
+                jumps *= taken == usual ? growth : 1;
             } else if (reach == narrow) {
                 reach = wide;
             } else {
@@ -244,7 +249,13 @@ private:
         for (std::size_t i = 0; i < limit.size(); ++i)
             rest += std::max(0.0, std::abs(state_[i] - limit[i]) - settled_share * tol * limit[i]);
         const double room = std::min(room_, gauge_.room(gauge_.read(limit).net, 1));
-        if (!(rest <= settled_share * room)) return false;
+        if (!(rest <= settled_share * room)) {
+            // Twice the time that the gap needs to close, if it shrinks as it has done so far.
+            const double more = 2 * std::log(settled_share * room / rest) / std::log(rest);
+            if (more > 0 && ++short_windows_ <= most_short_windows)
+                jumps_to_limit_ = std::max(more, 0.1) * fastest_ * now_;
+            return false;
+        }
         hold(limit, settled_share + error / tol, rest);
         return true;
     }
@@ -260,6 +271,8 @@ private:
     Vector state_;
     std::optional<Settled> settled_;
     std::optional<DecayFinder> decay_;
+    double jumps_to_limit_ = infinity;
+    int short_windows_ = 0;
     std::size_t next_ = 0;
     double now_ = 0, steps_ = 0, windows_ = 0;
     /// The error of the state: a bound in the 1-norm, and a share of the tolerance for rounding.
