@@ -53,7 +53,7 @@ Marched march(const Network& network, const Question& question, const std::vecto
               double horizon, double tolerance, Sheet& sheet, Context& context) {
     Collocation solution(network, question, jumps, context);
     Kinks kinks(network, question, jumps, horizon);
-    Readout readout(network, sheet);
+    Readout readout(network, jumps, sheet);
     Pace pace(first_width(network, horizon));
     Budget budget(tolerance);
     const double last = latest(sheet.times().back());

@@ -70,10 +70,28 @@ void fill_continuous(Link& link, const Race& race, std::size_t clock, double wei
     link.corners = corners(race, clock, weight);
 }
 
+void fill_density(Link& link, const Race& race, std::size_t clock, double weight) {
+    for (const Clock& each : race.clocks()) {
+        for (const laws::Corner& corner : each.corners()) {
+            if (corner.order != std::round(corner.order)) link.rough_times.push_back(corner.time);
+        }
+    }
+    if (link.rough_times.empty()) return;
+    link.density = [clocks = race.clocks(), clock, weight](double x, double outlasted) {
+        double share = weight;
+        for (std::size_t k = 0; k < clocks.size(); ++k) {
+            if (k != clock) share *= clocks[k].tails(x).above + clocks[k].atoms_after(outlasted);
+        }
+        return share > 0 ? share * clocks[clock].density(x) : 0;
+    };
+}
+
 class Tabulator {
 public:
-    Tabulator(std::size_t size, bool has_past, double horizon, double tolerance, Context& context)
-        : has_past_(has_past),
+    Tabulator(std::size_t size, const Question& question, double horizon, double tolerance,
+              Context& context)
+        : has_past_(!question.past.empty()),
+          reads_rates_(!question.total && !question.edge_gauge.empty()),
           horizon_(horizon),
           tolerance_(tolerance),
           context_(context),
@@ -126,6 +144,7 @@ private:
             Link fixed{state, stay.targets[first + k], first_edge + first + k}, continuous = fixed;
             fill_fixed(fixed, race, k, weight);
             fill_continuous(continuous, race, k, weight, tolerance_);
+            if (reads_rates_ && stay.age == 0) fill_density(continuous, race, k, weight);
             if (!late.empty()) continuous.late = rest * late[k].chance;
             if (fixed.chance > 0) network.links.push_back(std::move(fixed));
             if (continuous.chance + continuous.late > 0)
@@ -134,7 +153,7 @@ private:
         return rest;
     }
 
-    bool has_past_;
+    bool has_past_, reads_rates_;
     double horizon_, tolerance_;
     Context& context_;
     std::vector<bool> seen_;
@@ -145,7 +164,7 @@ private:
 
 Network tabulate(const Kernel& kernel, const Question& question, double horizon, double tolerance,
                  Context& context) {
-    Tabulator tabulator(kernel.size(), !question.past.empty(), horizon, tolerance, context);
+    Tabulator tabulator(kernel.size(), question, horizon, tolerance, context);
     std::vector<std::size_t> first_edge{0};
     for (std::size_t i = 0; i < kernel.size(); ++i) {
         first_edge.push_back(first_edge.back() + kernel[i].targets.size());

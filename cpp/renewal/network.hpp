@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "renewal/kernel.hpp"
@@ -23,6 +24,10 @@ struct Link {
     std::vector<laws::Corner> corners{};
     /// The chance that a stay ends by this edge after the horizon. Only a past needs it.
     double late = 0;
+    /// Only where rates of moves are read: the times at which the race has a fractional power,
+    /// and the density of the link at x, given that its rivals last until `outlasted`.
+    std::vector<double> rough_times{};
+    std::function<double(double x, double outlasted)> density{};
 
     bool is_fixed() const { return !atoms.empty(); }
 };

@@ -16,6 +16,7 @@ from .._backend.reward_types import Earning, Totals
 from .._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 from .embedded import ERROR, METHOD, Embedded, Exits
+from .onsets import with_onsets
 
 
 class RenewalDynamics(Dynamics):
@@ -83,7 +84,11 @@ class RenewalDynamics(Dynamics):
             moves = None if gauge.edges is None else gauge.edges[:, edges]
             gauge = Gauge(gauge.states[:, states], moves)
         question = Question(self._start, times, gauge, **more)
-        return kernels("renewal").transient(self._kernel, question, want.tol, want.progress)
+        answer = kernels("renewal").transient(self._kernel, question, want.tol, want.progress)
+        if gauge is None or gauge.edges is None or question.total:
+            return answer
+        rates = with_onsets(answer.values, times, self._stays, self._start, gauge)
+        return answer._replace(values=rates)
 
     def transient(self, times: Array, gauge: Gauge | None, want: Demand, total: bool) -> Answer:
         return self._solve(times, gauge, want, total=total)
