@@ -210,3 +210,12 @@ def test_a_model_prints_its_transitions_and_settings():
         "  failed: repair",
         "  initial: running",
     ]
+
+
+def test_a_likely_misspelt_state_is_pointed_out():
+    rates = {("running", "repair"): 1, ("repair", "runing"): 2}
+    moves = [sj.Transition(*ends, sj.Exponential(rate=rate)) for ends, rate in rates.items()]
+    for kind, transitions in [(sj.MarkovChain, rates), (sj.SemiMarkov, moves)]:
+        with pytest.warns(sj.SojournWarning, match='"runing" is mentioned only once.*"running"'):
+            kind(transitions, up=["running"])
+        assert kind(transitions, states=["running", "repair", "runing"]).states[-1] == "runing"

@@ -11,7 +11,6 @@ from .._models.process.rates import Rates
 from .process import (
     read_by_pair,
     read_settings,
-    warn_of_misspellings,
     write_by_pair,
     write_settings,
 )
@@ -29,9 +28,7 @@ def read(section: Section) -> MarkovChain:
     for entry, ((source, target), rate) in zip(entries, rates.items(), strict=True):
         non_negative(rate, f"{entry.place} ({source} -> {target}), rate")
     with within(section.place):
-        model = MarkovChain(rates, **settings)
-    warn_of_misspellings(section, rates)
-    return model
+        return MarkovChain(rates, **settings)
 
 
 def write(model: MarkovChain, writer: Writer) -> dict[str, Any]:

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._checks import probability
-from .._errors import ModelError, warn, within
+from .._errors import ModelError, within
 from .._models.process import Process, SemiMarkov, Transition
 from .._models.reward import Reward
 from .._models.states import state_name
@@ -16,16 +15,13 @@ from .section import Section, Writer
 
 _SETS = ("states", "up", "failed")
 _KEYS = ("name", "time_unit", *_SETS, "initial", "age", "preparation", "labels", "rewards")
-_MOST_NAMES_COMPARED = 200
 
 
 def read(section: Section) -> SemiMarkov:
     settings = read_settings(section)
     transitions = [_read_transition(entry) for entry in section.sections("transitions")]
     with within(section.place):
-        model = SemiMarkov(transitions, **settings)
-    warn_of_misspellings(section, [(t.source, t.target) for t in transitions])
-    return model
+        return SemiMarkov(transitions, **settings)
 
 
 def _read_transition(entry: Section) -> Transition:
@@ -97,29 +93,6 @@ def read_by_pair(entries: Iterable[Section], key: str) -> dict[tuple[str, str], 
             )
         numbers[ends] = entry.number(key)
     return numbers
-
-
-def warn_of_misspellings(section: Section, pairs: Iterable[tuple[str, str]]) -> None:
-    """With no list of states, a slip of the pen makes a new one."""
-    mentions = Counter(name for ends in pairs for name in ends)
-    if "states" in section or len(mentions) > _MOST_NAMES_COMPARED:
-        return
-    mentions.update(section.names("up", []) + section.names("failed", []))
-    for name in (name for name, count in mentions.items() if count == 1):
-        if meant := next((other for other in mentions if _is_slip(name, other)), None):
-            warn(
-                f'the state "{name}" is mentioned only once. Did you mean "{meant}"? '
-                "If both are meant, list them under states."
-            )
-
-
-def _is_slip(name: str, other: str) -> bool:
-    """Whether two names differ only in case, in the order of their letters, or by one letter."""
-    ours, theirs = Counter(name.casefold()), Counter(other.casefold())
-    odd = "".join(((ours - theirs) + (theirs - ours)).elements())
-    if name == other or min(len(name), len(other)) < 3 or any(map(str.isdigit, name + other)):
-        return False
-    return len(odd) <= 1
 
 
 def write(model: SemiMarkov, writer: Writer) -> dict[str, Any]:

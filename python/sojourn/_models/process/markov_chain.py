@@ -22,6 +22,7 @@ from ..renewal_dynamics import RenewalDynamics
 from ..reward import pair
 from ..states import States
 from .description import Settings
+from .misspelling import warn_of_misspellings
 from .process import Process
 from .rates import Rates, edges_of, generator_rates
 
@@ -59,6 +60,8 @@ class MarkovChain(Process):
             known = States(mentioned if states is None else states)
             edges = edges_of(transitions, known)
         self._describe(known, settings)
+        if states is None and not isinstance(transitions, Rates):
+            warn_of_misspellings(self, [name for ends in transitions for name in ends])
         self.__dict__.update(
             _rates=transitions,
             _order_given=states is not None,

@@ -22,6 +22,7 @@ from ..renewal_dynamics import RenewalDynamics
 from ..states import States
 from .description import Settings
 from .exits import exits_of, place_of
+from .misspelling import warn_of_misspellings
 from .process import Process
 from .transition import Transition
 
@@ -74,10 +75,12 @@ class SemiMarkov(Process):
         **settings: Unpack[Settings],
     ) -> None:
         given = _checked(transitions)
-        mentioned = {name: None for t in given for name in (t.source, t.target)}
-        known = States(mentioned if states is None else states)
+        mentioned = [name for t in given for name in (t.source, t.target)]
+        known = States(dict.fromkeys(mentioned) if states is None else states)
         exits = exits_of(given, known)
         self._describe(known, settings)
+        if states is None:
+            warn_of_misspellings(self, mentioned)
         if self.age:
             for i in np.flatnonzero(self.initial).tolist():
                 exits[i].after(self.age, known.names[i])
