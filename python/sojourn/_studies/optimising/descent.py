@@ -1,0 +1,177 @@
+"""Continuous parameters: survey the bounds, then descend from the best points by SLSQP.
+
+The score and the conditions are put on scales of order one, logarithmic where they are positive,
+so that one tolerance serves an unavailability of 1e-12 as well as a cost in millions.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ... import _checks as check
+from ..._errors import AccuracyError, ModelError
+from ..._types import Array
+from .formula import Formula, number
+from .landscape import Box as Box
+from .landscape import Landscape
+from .problem import Optimum, Problem
+
+_SURVEY_PER_START, _APART = 8, 0.1
+_MARGIN = 1e-10
+"""How far inside a condition to aim, so that the answer meets it in spite of rounding."""
+_EQUAL, _SLACK = 1e-8, 1e-13
+_WALL = 1e6
+"""The score where there is none. A line search backs away from it."""
+_ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-9
+
+
+@np.errstate(all="ignore")
+def descend(problem: Problem, box: Box, starts: int, tell: Callable[[float], object]) -> Optimum:
+    starts = check.count(starts, "starts")
+    landscape = Landscape(problem, box)
+    points = _survey(box, _SURVEY_PER_START * starts * min(len(box.names) + 1, 8))
+    search = _Search(problem, landscape, points)
+    chosen = _spread_out(points[search.ranking], starts)
+    for done, start in enumerate(chosen):
+        tell((done + 1) / (len(chosen) + 1))
+        search.descend_from(start)
+    x = box.point(search.best).tolist()
+    model = problem.model.with_parameters(dict(zip(box.names, x, strict=True)))
+    best = problem.optimum(x, model, landscape.evaluations)
+    if unmet := search.unmet():
+        raise ModelError(
+            f"subject_to: no point was found within the bounds that meets {unmet}. The nearest is "
+            f"{best.parameters}, with {best.figures}. Widen the bounds or ease the conditions."
+        )
+    if not search.settled:
+        raise AccuracyError(
+            f"optimise: the search was still gaining after {_ROUNDS * _ITERATIONS} steps. Narrow "
+            "the bounds, or take this error's `best`.",
+            best,
+        )
+    return best
+
+
+def _survey(box: Box, count: int) -> Array:
+    """The model's own point, two corners, and points spread evenly by an additive recurrence."""
+    size, root = len(box.names), 2.0
+    for _ in range(40):
+        root = (1 + root) ** (1 / (size + 1))
+    spread = (0.5 + np.outer(np.arange(count), root ** -np.arange(1.0, size + 1))) % 1
+    if size > 8:  # The recurrence needs many more points than this to fill so many dimensions.
+        spread[1:] = np.random.default_rng(0).random((count - 1, size))
+    return np.vstack([box.own, np.zeros(size), np.ones(size), spread])
+
+
+def _spread_out(ranked: Array, count: int) -> list[Array]:
+    chosen: list[Array] = []
+    for point in ranked:
+        if len(chosen) < count and all(np.abs(point - other).max() > _APART for other in chosen):
+            chosen.append(point)
+    return chosen
+
+
+def _gap(lesser: Formula, greater: Formula, inputs: Array, *, relative: bool) -> Formula:
+    """greater - lesser, or the logarithm of their ratio, over its spread in the survey."""
+    sides = greater, lesser
+    if relative and all(np.all(side.value(inputs) > 0) for side in sides):
+        sides = Formula("log", (greater,)), Formula("log", (lesser,))
+    gap = Formula("-", sides)
+    values = np.ravel(gap.value(inputs))
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    spread = np.median(values) - values.min() or np.ptp(values) or abs(values[0]) or 1.0
+    return Formula("/", (gap, number(spread)))
+
+
+class _Search:
+    """Remembers the best of all the points seen: by violation first, and then by score.
+
+    A row of results holds the score, and then the gap of each condition.
+    """
+
+    def __init__(self, problem: Problem, landscape: Landscape, points: Array) -> None:
+        self._landscape, self._conditions = landscape, problem.conditions
+        self._equal = np.array([c.equal for c in problem.conditions], bool)
+        inputs = landscape.inputs(points)
+        sound = ~np.isnan(inputs).any(axis=0) & ~np.isnan(problem.score.value(inputs))
+        if not sound.any():
+            reason = landscape.errors[0] if landscape.errors else ModelError("It is nan.")
+            raise type(reason)(f"optimise: the objective has no value within the bounds. {reason}")
+        seen = inputs[:, sound]
+        values = np.ravel(problem.score.value(seen))
+        middle = np.median(values[np.isfinite(values)]) if np.isfinite(values).any() else 1.0
+        ends = (number(middle), problem.score)[:: int(problem.sign)]
+        self._formulas = [_gap(ends[0], ends[1], seen, relative=True)] + [
+            _gap(c.lesser, c.greater, seen, relative=True) for c in problem.conditions
+        ]
+        rows = np.array([np.broadcast_to(f.value(inputs), len(points)) for f in self._formulas]).T
+        rows[~sound] = np.nan
+        keys = [self._key(row) for row in rows]
+        self.ranking = sorted(np.flatnonzero(sound), key=keys.__getitem__)
+        self.best, self._best_row = points[self.ranking[0]], rows[self.ranking[0]]
+        self._last: tuple[bytes, Array, Array] | None = None
+        self.settled = True
+
+    def _violations(self, row: Array) -> Array:
+        excess = np.where(self._equal, np.abs(row[1:]) - _EQUAL, -row[1:] - _SLACK)
+        return np.where(np.isnan(excess), np.inf, np.maximum(excess, 0))
+
+    def _key(self, row: Array) -> tuple[float, float]:
+        return (np.inf, np.inf) if np.isnan(row[0]) else (self._violations(row).sum(), row[0])
+
+    def unmet(self) -> str:
+        pairs = zip(self._conditions, self._violations(self._best_row), strict=True)
+        return " and ".join(dict.fromkeys(f'"{c.text}"' for c, excess in pairs if excess))
+
+    def _at(self, u: Array) -> tuple[Array, Array]:
+        """The results and their gradients, all finite."""
+        if self._last is None or self._last[0] != u.tobytes():
+            inside = np.clip(np.nan_to_num(u), 0, 1)
+            inputs, slopes = self._landscape.sloped(inside)
+            found = [formula.slope(inputs, slopes) for formula in self._formulas]
+            row = np.array([np.nan if np.isnan(inputs).any() else value for value, _ in found])
+            if self._key(row) < self._key(self._best_row):
+                self.best, self._best_row = inside, row.copy()
+            gradients = np.array([np.broadcast_to(slope, len(u)) for _, slope in found])
+            walls = np.where(np.arange(len(row)) == 0, _WALL, -_WALL)
+            row = np.where(np.isnan(row), walls, np.nan_to_num(row, posinf=_WALL, neginf=-_WALL))
+            self._last = u.tobytes(), row, np.nan_to_num(gradients, posinf=0, neginf=0)
+        return self._last[1], self._last[2]
+
+    def descend_from(self, u: Array) -> None:
+        """SLSQP begins again where it stopped short, which clears its estimate of the curvature."""
+        for _ in range(_ROUNDS):
+            before = self._at(u)[0][0]
+            found = self._slsqp(u)
+            u = np.clip(np.nan_to_num(found.x), 0, 1)
+            if abs(before - found.fun) < _SETTLED or self._at(u)[0][0] == _WALL:
+                return
+        if found.nit >= _ITERATIONS and self._key(self._at(u)[0]) <= self._key(self._best_row):
+            self.settled = False
+
+    def _slsqp(self, start: Array) -> Any:
+        from scipy.optimize import minimize
+
+        def group(kind: str, which: Any, margin: float) -> dict[str, Any]:
+            return {
+                "type": kind,
+                "fun": lambda u: self._at(u)[0][1:][which] - margin,
+                "jac": lambda u: self._at(u)[1][1:][which],
+            }
+
+        kinds = ("eq", self._equal, 0.0), ("ineq", ~self._equal, _MARGIN)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            return minimize(
+                lambda u: self._at(u)[0][0],
+                start,
+                jac=lambda u: self._at(u)[1][0].copy(),
+                method="SLSQP",
+                bounds=[(0, 1)] * len(start),
+                constraints=[group(*kind) for kind in kinds if kind[1].any()],
+                options={"ftol": 1e-13, "maxiter": _ITERATIONS},
+            )
