@@ -33,6 +33,8 @@ from ._parameter import Parameter
 from ._statistics import Estimate
 from ._studies.decide import decide
 from ._studies.fitting import fit, fit_incidents
+from ._studies.optimising import optimise
+from ._studies.sweeping import sweep
 
 __version__ = "0.1.0"
 
@@ -79,7 +81,9 @@ __all__ = [
     "fit_incidents",
     "load",
     "network",
+    "optimise",
     "parallel",
     "series",
     "standby",
+    "sweep",
 ]

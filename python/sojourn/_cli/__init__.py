@@ -1,6 +1,7 @@
 """The `sojourn` command.
 
-Each command is a module here, with `add_arguments(parser)` and `execute(options)`.
+Each command is a module here, with `add_arguments(parser)` and `execute(options)`, which may
+return an exit status.
 """
 
 from __future__ import annotations
@@ -18,6 +19,8 @@ from .._errors import ModelError, SojournError
 
 _COMMANDS = {
     "run": "solve a model and show its main figures",
+    "optimise": "find the best parameters, or the best numbers of redundant units",
+    "sweep": "solve a model for each ship of a fleet, and sum the fleet up",
     "examples": "list the bundled models, or print one",
     "simulate": "estimate the figures of any model from random histories, or write one",
     "fit": "fit a model to a log of stays, changes of state or incidents",
@@ -35,7 +38,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
-            options.execute(options)
+            status = options.execute(options)
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -45,7 +48,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _BAD_INPUT if isinstance(error, ModelError | OSError) else _NO_ANSWER
     except KeyboardInterrupt:
         return _INTERRUPTED
-    return 0
+    return status or 0
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -7,6 +7,7 @@ import json
 import math
 import sys
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -42,11 +43,13 @@ def write_events(events: Iterable[Event], horizon: float, target: str, form: str
 
 
 def _write_csv(events: Iterable[Event], file: TextIO) -> None:
+    from .._formats.results.csv_text import defused
     from .._models.simulation.events import Event
 
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(Event._fields)
-    writer.writerows(events)
+    text = lru_cache(maxsize=4096)(defused)
+    writer.writerows([text(c) if isinstance(c, str) else c for c in event] for event in events)
 
 
 def _write_json_lines(events: Iterable[Event], file: TextIO) -> None:

@@ -16,6 +16,7 @@ from . import simulation_summary as summary
 from .common import add_model_arguments, chosen_model, print_json, year
 from .event_files import FORMATS, write_events
 from .progress import progress_bar
+from .settings import add_scheduler_argument, cluster
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="also give the figures at these times",
     )
+    add_scheduler_argument(parser)
     add("--mode", metavar="NAME", help="one operating mode of a system")
     add("--ships", type=int, metavar="N", help="the size of the fleet, for incidents")
     add(
@@ -52,9 +54,10 @@ def execute(options: argparse.Namespace) -> None:
     horizon = _horizon(model, options)
     seed = int.from_bytes(os.urandom(4)) if options.seed is None else options.seed
     if options.events is None and options.format is None:
-        _summarise(model, horizon, seed, options)
+        with cluster(options) as client:
+            _summarise(model, horizon, seed, options, client)
         return
-    for key in ("runs", "precision", "ships", "at"):
+    for key in ("runs", "precision", "ships", "at", "scheduler"):
         if getattr(options, key) not in (None, []):
             raise ModelError(f"--{key}: --events writes one history of one model. Leave one out.")
     form = options.format or ("jsonl" if options.json else None)
@@ -82,7 +85,9 @@ def _horizon(model: Any, options: argparse.Namespace) -> float:
     return max([float(usual), *options.at])
 
 
-def _summarise(model: Any, horizon: float, seed: int, options: argparse.Namespace) -> None:
+def _summarise(
+    model: Any, horizon: float, seed: int, options: argparse.Namespace, client: Any
+) -> None:
     modes = getattr(model, "modes", {})
     cases = {name: model.mode(name) for name in modes}
     if not modes or model.structure is not None:
@@ -91,7 +96,7 @@ def _summarise(model: Any, horizon: float, seed: int, options: argparse.Namespac
     how = {key: getattr(options, key) for key in ("runs", "precision", "workers")}
     for name, case in cases.items():
         with progress_bar(name or "simulating") as progress:
-            run = how | {"rng": seed, "progress": progress}
+            run = how | {"rng": seed, "executor": client, "progress": progress}
             if isinstance(case, Incidents):
                 found[name] = summary.of_incidents(case, horizon, times, ships=options.ships, **run)
             else:

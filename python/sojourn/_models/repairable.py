@@ -89,6 +89,8 @@ class Repairable(Model):
         rng, workers
             A seed or a Generator, and the number of threads (-1 for all). One seed gives the same
             result with any number, and gives components of one name the same luck in any model.
+        executor
+            A Dask client or a `concurrent.futures` executor to make the same runs on.
         keep_runs
             Keep each run's downtime, failures and rewards, for `samples` and for differences.
         progress

@@ -40,6 +40,7 @@ class Table:
             if header
         }
         self.headers = list(self.columns)
+        self.faults: dict[int, str] = {}
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,15 +80,18 @@ def read_chunks(
     *,
     expected: Iterable[str] = (),
     rows: int = 65536,
+    every_row: bool = False,
 ) -> Iterator[Table]:
     """The table in chunks of exactly `rows` rows, but for the last. There is always one.
 
     CSV and Parquet files are read as the chunks are asked for, in memory that does not grow.
+    `every_row` keeps the empty rows of a data frame or a Parquet file, whose rows are counted.
     """
     with _from_disk(source):
         opened, origin = _open(source, options, expected)
         held, count, given = [], 0, False
-        for block in map(_filled, opened.blocks()):
+        counted = every_row and opened.noun == "row"
+        for block in opened.blocks() if counted else map(_filled, opened.blocks()):
             held.append(block)
             if (count := count + len(block.rows)) >= rows:
                 whole, held = joined(held), []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, repeat, takewhile
 from typing import Any
 
@@ -13,7 +13,8 @@ import numpy as np
 
 from ... import _checks as check
 from ..._backend import kernels
-from ..._backend.simulation_types import CHANCE, LIFE, REPAIR, Batch, Seed, Source
+from ..._backend.simulation_types import CHANCE, LIFE, REPAIR, Batch, Results, Seed, Source
+from ..._executors import Recipe
 from ..._laws import Exponential, Law
 from ..._statistics import Estimate, Outcome, Range, Record, Shares, proportion
 from ..._types import Array
@@ -50,23 +51,34 @@ class Tally:
             self.times[kind] = Record(Range(0, most, longest), keep=keep, shape=self.shape)
         self.hits = {kind: np.zeros(self.shape, np.int64) for kind in _KINDS}
 
-    def add(self, batch: Batch) -> None:
-        table = kernels("simulation").incidents(self._sources, self._levels, batch)
-        by_stream = np.ascontiguousarray(table.transpose(1, 3, 2, 0))
-        self.runs += batch.runs
+    @property
+    def recipe(self) -> Recipe:
+        return Recipe(partial, (_runs, self._sources, self._levels))
+
+    def make(self, batch: Batch) -> Results:
+        return _runs(self._sources, self._levels, batch)
+
+    def add(self, found: Results) -> None:
+        by_stream, runs = np.ascontiguousarray(found.table.transpose(1, 3, 2, 0)), len(found.table)
+        self.runs += runs
         for kind, members in self._members.items():
             total = by_stream[np.array(members, bool)].sum(axis=0)[:, np.argsort(self._order)]
-            counts, times = total.reshape(2, *self.shape, batch.runs)
+            counts, times = total.reshape(2, *self.shape, runs)
             self.counts[kind].add(counts)
             self.times[kind].add(times)
             self.hits[kind] += np.count_nonzero(counts, axis=-1)
-        by_subsystem = np.zeros((len(self.subsystems), batch.runs))
+        by_subsystem = np.zeros((len(self.subsystems), runs))
         for owner, (_, times) in zip(self._owners, by_stream, strict=True):
             by_subsystem[owner] += times[-1:].sum(axis=0)
         self.shares.add(by_subsystem)
 
     def result(self) -> IncidentSimulation:
         return IncidentSimulation(self)
+
+
+def _runs(sources: list[Source], levels: Array, batch: Batch) -> Results:
+    table = kernels("simulation").incidents(sources, levels, batch)
+    return Results(table, np.zeros(0, np.int64), 0)
 
 
 class IncidentSimulation:

@@ -9,11 +9,13 @@ from typing import Any, Protocol, TypedDict, TypeVar
 import numpy as np
 
 from ... import _checks as check
-from ..._backend.simulation_types import Batch, Seed
+from ..._backend.simulation_types import Batch, Results, Seed
 from ..._errors import AccuracyError, ModelError
+from ..._executors import Recipe, checked_executor
 from ..._memory import require_memory
 from ..._statistics import Estimate
 from ..._types import Progress
+from .spreading import spread
 
 DEFAULT_RUNS = 10_000
 _FIRST_RUNS, _MOST_RUNS = 1000, 10**9
@@ -29,6 +31,7 @@ class Options(TypedDict, total=False):
     precision: float | Mapping[str, float] | None
     rng: Any
     workers: int
+    executor: Any
     keep_runs: bool
     progress: Progress
 
@@ -50,7 +53,13 @@ class Tally(Protocol[Result_co]):
     outcomes: int
     """The numbers of one run that `keep_runs` keeps."""
 
-    def add(self, batch: Batch) -> None: ...
+    @property
+    def recipe(self) -> Recipe:
+        """Gives `make` in another process."""
+
+    def make(self, batch: Batch) -> Results: ...
+
+    def add(self, found: Results) -> None: ...
 
     def result(self) -> Result_co: ...
 
@@ -91,6 +100,7 @@ class Sampling:
         self._runs = None if runs is None else check.count(runs, "runs")
         self._precision = _checked_precision(options.get("precision"))
         self._workers = min(check.workers(options.get("workers", 1)), 256)
+        self._executor = checked_executor(options.get("executor"))
         self._progress = options.get("progress")
         if self._progress is not None and not callable(self._progress):
             raise ModelError(
@@ -139,10 +149,20 @@ class Sampling:
             f"a simulation of {runs} runs",
             "Leave keep_runs out, or ask for fewer runs." if kept else "Ask for fewer figures.",
         )
+        if self._executor is not None:
+            batches = (
+                Batch(self._seed, first, min(size, runs - first), self._workers, None)
+                for first in range(self._done, runs, size)
+            )
+            for found in spread(
+                self._executor, tally.recipe, batches, lambda done: self._tell(done / expected)
+            ):
+                tally.add(found)
+            self._done = runs
         while self._done < runs:
             count = min(size, runs - self._done)
             tell = self._teller(self._done / expected, count / expected)
-            tally.add(Batch(self._seed, self._done, count, self._workers, tell))
+            tally.add(tally.make(Batch(self._seed, self._done, count, self._workers, tell)))
             self._done += count
             self._tell(self._done / expected)
         return tally.result()

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from ... import _checks as check
 from ..._backend import kernels
 from ..._backend import simulation_types as flat
 from ..._errors import ModelError
+from ..._executors import Recipe
 from ..._statistics import Moments, Range, Record, Shares
 from ..._types import Array, ArrayLike, Indices
 from ..repairable import Repairable
@@ -25,6 +28,7 @@ class Tally:
         self._times, self._places = np.unique(self.at, return_inverse=True)
         layout = Layout(model)
         self._prepared = kernels("simulation").prepare(layout.plan)
+        self.recipe = Recipe(_runner, (layout.plan, horizon, self._times))
         self.columns = layout.plan.columns
         self._end_of_life = flat.FIRST_DOWN if layout.components else flat.FIRST_FAILURE
         self.runs = self.events = self.survivors = 0
@@ -61,12 +65,14 @@ class Tally:
             self.sharers = tuple(self.states[i] for i in down.tolist())
             self._share_columns = self.columns - len(self.states) + down
 
-    def add(self, batch: flat.Batch) -> None:
-        found = kernels("simulation").runs(self._prepared, self.horizon, self._times, batch)
+    def make(self, batch: flat.Batch) -> flat.Results:
+        return kernels("simulation").runs(self._prepared, self.horizon, self._times, batch)
+
+    def add(self, found: flat.Results) -> None:
         rows = found.table.T
         columns = [flat.DOWNTIME, flat.FAILURES, self._end_of_life, flat.UP_SINCE]
         downtime, failures, first_failure, up_since = np.ascontiguousarray(rows[columns])
-        self.runs += batch.runs
+        self.runs += len(found.table)
         self.events += found.events
         self.survivors += int(np.isinf(first_failure).sum())
         self.downtime.add(downtime)
@@ -92,7 +98,12 @@ class Tally:
         return Simulation(self)
 
     def __getstate__(self) -> dict[str, object]:
-        return self.__dict__ | {"_prepared": None}
+        return self.__dict__ | {"_prepared": None, "recipe": None}
+
+
+def _runner(plan: flat.Plan, horizon: float, times: Array) -> Callable[[flat.Batch], flat.Results]:
+    simulation = kernels("simulation")
+    return partial(simulation.runs, simulation.prepare(plan), horizon, times)
 
 
 def _checked_times(at: ArrayLike, horizon: float) -> Array:

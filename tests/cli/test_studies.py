@@ -1,0 +1,78 @@
+import json
+
+import pytest
+
+import sojourn as sj
+from sojourn._cli import main
+
+ENGINE = "--example planned_overhaul"
+
+
+@pytest.fixture
+def sojourn(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "fleet.csv").write_text("ship,interval\nAda,6000\nBea,1000\n")
+
+    def run(command, *more):
+        return main([*command.split(), *more]), *capsys.readouterr()
+
+    return run
+
+
+def test_optimise_prints_and_saves_the_best_model(sojourn):
+    status, out, _ = sojourn(f"optimise {ENGINE} --vary interval=500:9000 -o best.toml")
+    assert (status, "2585.48" in out) == (0, True)
+    assert sj.load("best.toml").parameters["interval"] == pytest.approx(2585.483, abs=0.01)
+
+
+def test_optimise_chooses_units(sojourn):
+    sj.System({"a": 0.9, "b": 0.5}, sj.series("a", "b")).save("pair.toml")
+    command = "optimise pair.toml --units a=1:5 --units b=1:5 --cost a=1 --cost b=1 --json"
+    found = json.loads(sojourn(command, "--budget", "6")[1])
+    assert found["parameters"] == {"a": 2, "b": 4}
+    assert found["value"] == pytest.approx(0.99 * 15 / 16)
+    found = json.loads(sojourn(command, "--minimise=cost", "--subject-to=availability>=0.8")[1])
+    assert found["value"] == 5
+
+
+def test_sweep_writes_rows_and_sums_up(sojourn, tmp_path):
+    sj.example("planned_overhaul").save("engine.toml")
+    status, out, err = sojourn("sweep engine.toml fleet.csv -o out.csv --at-least 2")
+    assert (status, err) == (0, "")
+    assert "Expected ships available 1.8597 Chance of at least 2 0.864593" in " ".join(out.split())
+    status, out, err = sojourn(f"sweep {ENGINE} fleet.csv")
+    assert out == (tmp_path / "out.csv").read_text()
+    assert out.startswith("ship,interval,availability,error\nAda,6000,0.9307983089")
+    assert "Bea" in err
+
+
+def test_a_bad_row_shows_in_the_exit_status(sojourn):
+    status, out, err = sojourn(f"sweep {ENGINE} --grid interval=1000,-1 --measure life=mttf --json")
+    assert (status, json.loads(out)["bad_rows"], json.loads(out)["measure"]) == (3, 1, "life")
+    assert 'row 2: parameter "interval"' in err
+
+
+def test_sweep_draws(sojourn):
+    _, out, _ = sojourn(f"sweep {ENGINE} --samples 30 --draw interval=uniform(low=900,high=950)")
+    drawn = {float(line.split(",")[0]) for line in out.splitlines()[1:]}
+    assert len(drawn) == 30
+    assert 900 < min(drawn) < max(drawn) < 950
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        (f"optimise {ENGINE}", "--vary"),
+        (f"optimise {ENGINE} --vary interval=500", "LOW:HIGH"),
+        (f"optimise {ENGINE} --units running=1:2", "only a system"),
+        (f"sweep {ENGINE}", "FLEET"),
+        (f"sweep {ENGINE} absent.csv -o out.csv", "absent.csv"),
+        (f"sweep {ENGINE} --grid interval=1:2", "LOW:HIGH:COUNT"),
+        (f"sweep {ENGINE} --draw interval=5", "not a law"),
+        (f"sweep {ENGINE} fleet.csv --measure mttf --at-least 1", "--at-least"),
+        ("sweep --example trawler fleet.csv", "--mode"),
+    ],
+)
+def test_bad_input_exits_with_2(sojourn, command, message):
+    status, out, err = sojourn(command)
+    assert (status, out, message in err) == (2, "", True)
