@@ -117,7 +117,8 @@ private:
         const auto zero = static_cast<Slot>(program_.inputs());
         Context context = python_context();
         return structure_block(out, compiled, std::move(inputs), form.attr("birnbaum").cast<bool>(),
-                               {zero + 1, zero}, program_.size, context);
+                               form.attr("read").cast<std::array<bool, 2>>(), {zero + 1, zero},
+                               program_.size, context);
     }
 
     BlockPointer chain_of(Slot out, py::handle form) const {

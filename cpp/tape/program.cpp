@@ -6,6 +6,7 @@
 #include "shared/errors.hpp"
 #include "shared/parallel.hpp"
 #include "shared/simd.hpp"
+#include "structure/basics.hpp"
 
 namespace sojourn::tape {
 namespace {
@@ -31,26 +32,27 @@ bool load_row(const double* x, const double* low, const double* high, std::size_
     return inside == count;
 }
 
-/// Turns `lanes` rows into slots.
+/// Turns `lanes` rows into slots, and asks the memory for the `later` ones meanwhile.
 SOJOURN_VECTORISED
-void load_lanes(Table x, const double* low, const double* high, std::size_t count, double* slots,
-                bool* good) noexcept {
-    std::int64_t inside[lanes];
-    std::fill_n(inside, lanes, -1);
-    for (std::size_t i = 0; i < count; ++i) {
-        const double* column = x.first + static_cast<std::ptrdiff_t>(i) * x.column_step;
-        const double least = low[i], most = high[i];
-        const auto load = [&](std::ptrdiff_t step) {
+void load_lanes(Table x, const double* later, const double* low, const double* high,
+                std::size_t count, double* slots, bool* good) noexcept {
+    double outside[lanes]{};
+    const auto load = [&](std::ptrdiff_t step, std::ptrdiff_t later_step) {
+        for (std::size_t i = 0; i < count; ++i) {
+            const double* column = x.first + static_cast<std::ptrdiff_t>(i) * x.column_step;
+            const double least = low[i], most = high[i];
+            structure::prefetch(later + static_cast<std::ptrdiff_t>(i) * later_step);
+            structure::prefetch(later + static_cast<std::ptrdiff_t>(i) * later_step + lanes / 2);
 #pragma omp simd
             for (std::size_t l = 0; l < lanes; ++l) {
                 const double value = slots[i * lanes + l] =
                     column[static_cast<std::ptrdiff_t>(l) * step];
-                inside[l] &= -static_cast<std::int64_t>((value >= least) & (value <= most));
+                outside[l] = (value >= least) & (value <= most) ? outside[l] : 1;
             }
-        };
-        x.row_step == 1 ? load(1) : load(x.row_step);
-    }
-    for (std::size_t l = 0; l < lanes; ++l) good[l] = inside[l] != 0;
+        }
+    };
+    x.row_step == 1 ? load(1, x.column_step) : load(x.row_step, lanes);
+    for (std::size_t l = 0; l < lanes; ++l) good[l] = outside[l] == 0;
 }
 
 bool all_finite(const double* x, std::size_t count) {
@@ -125,7 +127,8 @@ void Program::run_in_lanes(Table x, std::size_t first, std::size_t last, double*
             some = {padded.data(), lanes, 1, lanes};
         }
         bool good[lanes];
-        load_lanes(some, low.data(), high.data(), inputs(), slots, good);
+        load_lanes(some, x.row(row + (row + 5 * lanes <= x.rows ? 4 * lanes : 0)), low.data(),
+                   high.data(), inputs(), slots, good);
         std::fill(good + count, good + lanes, false);
         for (const auto& [arithmetic, block] : stages_) {
             arithmetic.forward_lanes(slots, good);

@@ -1,5 +1,7 @@
 #include "tape/structure.hpp"
 
+#include <unordered_set>
+
 #include "shared/simd.hpp"
 
 namespace sojourn::tape {
@@ -31,31 +33,62 @@ double rise(const Choice& c, const double* v) {
     return high + low < 1 ? high - low : v[c.low.down] - v[c.high.down];
 }
 
-template <std::size_t width>
-void choose(std::span<const Choice> choices, double* v) {
+SOJOURN_VECTORISED
+void choose_in_a_row(std::span<const Choice> choices, double* v) noexcept {
     for (const Choice& c : choices) {
-        const auto at = [v](Slot slot) { return v + slot * width; };
-        const double *up = at(c.test.up), *down = at(c.test.down);
-        const double *high_up = at(c.high.up), *high_down = at(c.high.down);
-        const double *low_up = at(c.low.up), *low_down = at(c.low.down);
-        double* out = at(c.out);
-#pragma omp simd
-        for (std::size_t l = 0; l < width; ++l) {
-            const double p = up[l], q = down[l];
-            const double first = p * high_up[l] + q * low_up[l];
-            const double second = p * high_down[l] + q * low_down[l];
-            out[l] = first;
-            out[width + l] = second;
-        }
+        const double p = v[c.test.up], q = v[c.test.down];
+        const double up = p * v[c.high.up] + q * v[c.low.up];
+        const double down = p * v[c.high.down] + q * v[c.low.down];
+        v[c.out] = up;
+        v[c.out + 1] = down;
     }
 }
 
-SOJOURN_VECTORISED
-void choose_in_a_row(std::span<const Choice> choices, double* v) noexcept { choose<1>(choices, v); }
+/// One side of a choice, a b + c d, with the factors that are 0 or 1 left out.
+struct Side {
+    enum Terms : Slot { ab, ab_c, ab_cd } terms;
+    Slot out, a, b, c, d;
+};
+
+/// The sides that the `wanted` slots depend on. A batch needs no others, as it is not swept back.
+std::vector<Side> sides_for(std::span<const Choice> choices, std::unordered_set<Slot> wanted,
+                            Sides sure) {
+    std::vector<Side> sides;
+    for (auto c = choices.rbegin(); c != choices.rend(); ++c) {
+        for (const auto which : {&Sides::up, &Sides::down}) {
+            Side side{Side::ab_cd,  c->out + (which == &Sides::down),
+                      c->test.up,   c->high.*which,
+                      c->test.down, c->low.*which};
+            if (!wanted.contains(side.out)) continue;
+            if (side.b == sure.down || (side.b == sure.up && side.d != sure.down))
+                std::swap(side.a, side.c), std::swap(side.b, side.d);
+            side.terms = side.d == sure.down ? Side::ab
+                         : side.d == sure.up ? Side::ab_c
+                                             : Side::ab_cd;
+            wanted.insert({side.a, side.b, side.terms == Side::ab ? side.a : side.c, side.d});
+            sides.push_back(side);
+        }
+    }
+    std::ranges::reverse(sides);
+    return sides;
+}
 
 SOJOURN_VECTORISED
-void choose_in_lanes(std::span<const Choice> choices, double* v) noexcept {
-    choose<lanes>(choices, v);
+void choose_in_lanes(std::span<const Side> sides, double* v) noexcept {
+    for (const Side& side : sides) {
+        const auto at = [v](Slot slot) { return v + slot * lanes; };
+        const double *a = at(side.a), *b = at(side.b), *c = at(side.c), *d = at(side.d);
+        const auto fill = [out = at(side.out)](const auto& value) {
+#pragma omp simd
+            for (std::size_t l = 0; l < lanes; ++l) out[l] = value(l);
+        };
+        if (side.terms == Side::ab)
+            fill([&](std::size_t l) { return a[l] * b[l]; });
+        else if (side.terms == Side::ab_c)
+            fill([&](std::size_t l) { return a[l] * b[l] + c[l]; });
+        else
+            fill([&](std::size_t l) { return a[l] * b[l] + c[l] * d[l]; });
+    }
 }
 
 /// Passes the adjoints of the choices' own slots on to what they read.
@@ -120,8 +153,14 @@ private:
 
 class Unfolded final : public Block {
 public:
-    Unfolded(Slot out, std::vector<Sides> inputs, std::vector<Choice> choices, Sides top)
-        : out_(out), inputs_(std::move(inputs)), choices_(std::move(choices)), top_(top) {}
+    Unfolded(Slot out, std::vector<Sides> inputs, std::vector<Choice> choices, Sides top,
+             std::array<bool, 2> read, Sides sure)
+        : out_(out),
+          inputs_(std::move(inputs)),
+          choices_(std::move(choices)),
+          top_(top),
+          sides_(sides_for(choices_, {read[0] ? top.up : sure.up, read[1] ? top.down : sure.up},
+                           sure)) {}
 
     bool brief() const override { return true; }
 
@@ -133,7 +172,7 @@ public:
     }
 
     void forward_lanes(double* v, bool*, Work&) const override {
-        choose_in_lanes(choices_, v);
+        choose_in_lanes(sides_, v);
         std::copy_n(v + top_.up * lanes, lanes, v + out_ * lanes);
         std::copy_n(v + top_.down * lanes, lanes, v + (out_ + 1) * lanes);
     }
@@ -150,16 +189,87 @@ private:
     std::vector<Sides> inputs_;
     std::vector<Choice> choices_;
     Sides top_;
+    std::vector<Side> sides_;
+};
+
+/// The importance of each input of an unfolded structure, which has slots of its own: the sure
+/// chance, then the inputs, then the choices.
+class Importances final : public Block {
+public:
+    Importances(Slot out, std::vector<Sides> inputs, std::vector<Choice> choices, Sides top,
+                Slot size)
+        : out_(out),
+          inputs_(std::move(inputs)),
+          choices_(std::move(choices)),
+          top_(top),
+          size_(size) {}
+
+    static Sides own(std::size_t node) {
+        return {static_cast<Slot>(2 * node), static_cast<Slot>(2 * node + 1)};
+    }
+
+    bool brief() const override { return true; }
+
+    bool forward(Row v, Work&) const override {
+        Own chances(size_), weights(size_, 0.0);
+        sweep(v, chances, weights);
+        for (std::size_t i = 0; i < inputs_.size(); ++i) v[out_ + i] = net(weights, own(i + 1).up);
+        return true;
+    }
+
+    /// Second derivatives are symmetric, so the slopes are the change of the importances when
+    /// each input moves by its own adjoint.
+    void backward(Row v, Row adjoints, Work&) const override {
+        if (all_zero(adjoints, out_, inputs_.size())) return;
+        Own p(size_), weights(size_, 0.0), moves(size_, 0.0), changes(size_, 0.0);
+        sweep(v, p, weights);
+        const auto move = [&](Slot up, double by) { moves[up] = by, moves[up + 1] = -by; };
+        for (std::size_t i = 0; i < inputs_.size(); ++i) move(own(i + 1).up, adjoints[out_ + i]);
+        for (const Choice& c : choices_)
+            move(c.out, moves[c.test.up] * rise(c, p.data()) + p[c.test.up] * moves[c.high.up] +
+                            p[c.test.down] * moves[c.low.up]);
+        for (auto c = choices_.rbegin(); c != choices_.rend(); ++c) {
+            const double weight = net(weights, c->out), change = net(changes, c->out);
+            changes[c->test.up] +=
+                change * rise(*c, p.data()) + weight * (moves[c->high.up] - moves[c->low.up]);
+            changes[c->high.up] += change * p[c->test.up] + weight * moves[c->test.up];
+            changes[c->low.up] += change * p[c->test.down] + weight * moves[c->test.down];
+        }
+        for (std::size_t i = 0; i < inputs_.size(); ++i)
+            adjoints[inputs_[i].up] += net(changes, own(i + 1).up);
+        for (const Sides input : inputs_) settle_on_smaller(input, v, adjoints);
+    }
+
+private:
+    using Own = Scratch<double, 256>;
+
+    static double net(const Own& adjoints, Slot up) { return adjoints[up] - adjoints[up + 1]; }
+
+    void sweep(Row v, Own& chances, Own& weights) const {
+        chances[0] = 1, chances[1] = 0;
+        for (std::size_t i = 0; i < inputs_.size(); ++i) {
+            chances[own(i + 1).up] = v[inputs_[i].up];
+            chances[own(i + 1).down] = v[inputs_[i].down];
+        }
+        choose_in_a_row(choices_, chances.data());
+        weights[top_.up] = 1;
+        sweep_back(choices_, chances.data(), weights.data());
+    }
+
+    Slot out_;
+    std::vector<Sides> inputs_;
+    std::vector<Choice> choices_;
+    Sides top_;
+    Slot size_;
 };
 
 /// A structure that is left to its own plan.
 class Planned final : public Block {
 public:
-    Planned(Slot out, const structure::Program& plan, std::vector<Sides> inputs, bool birnbaum,
-            bool small)
-        : out_(out), plan_(plan), inputs_(std::move(inputs)), birnbaum_(birnbaum), small_(small) {}
+    Planned(Slot out, const structure::Program& plan, std::vector<Sides> inputs, bool birnbaum)
+        : out_(out), plan_(plan), inputs_(std::move(inputs)), birnbaum_(birnbaum) {}
 
-    bool brief() const override { return small_ && inputs_.size() <= 100; }
+    bool brief() const override { return false; }
 
     bool forward(Row v, Work& work) const override {
         structure::Work own(work.context());
@@ -214,30 +324,37 @@ private:
     Slot out_;
     const structure::Program& plan_;
     std::vector<Sides> inputs_;
-    bool birnbaum_, small_;
+    bool birnbaum_;
 };
 
 }  // namespace
 
 BlockPointer structure_block(Slot out, const structure::Program& plan, std::vector<Sides> inputs,
-                             bool birnbaum, Sides sure, Slot& size, Context& context) {
-    Unfolder unfolder(inputs, sure, size);
+                             bool birnbaum, std::array<bool, 2> read, Sides sure, Slot& size,
+                             Context& context) {
+    std::vector<Sides> own;
     structure::Edges edges;
     for (std::size_t i = 0; i < inputs.size(); ++i) {
-        const bool held_down = inputs[i] == Sides{sure.down, sure.up};
-        edges.push_back(inputs[i] == sure ? structure::always
-                        : held_down       ? structure::never
-                                          : structure::edge_to(i + 1));
+        own.push_back(Importances::own(i + 1));
+        edges.push_back(structure::edge_to(i + 1));
+        if (!birnbaum && inputs[i] == sure) edges[i] = structure::always;
+        if (!birnbaum && inputs[i] == Sides{sure.down, sure.up}) edges[i] = structure::never;
     }
+    Unfolder unfolder =
+        birnbaum ? Unfolder(own, Importances::own(0), Importances::own(own.size() + 1).up)
+                 : Unfolder(inputs, sure, size);
     try {
         structure::Work work(context);
         const Sides top = unfolder.sides(plan.unfold(edges, unfolder, work));
-        if (birnbaum) return std::make_unique<Planned>(out, plan, std::move(inputs), true, true);
+        if (birnbaum)
+            return std::make_unique<Importances>(out, std::move(inputs), unfolder.choices(), top,
+                                                 unfolder.size());
         size = unfolder.size();
         std::erase(inputs, sure);
-        return std::make_unique<Unfolded>(out, std::move(inputs), unfolder.choices(), top);
+        return std::make_unique<Unfolded>(out, std::move(inputs), unfolder.choices(), top, read,
+                                          sure);
     } catch (const Unfolder::TooMany&) {
-        return std::make_unique<Planned>(out, plan, std::move(inputs), birnbaum, false);
+        return std::make_unique<Planned>(out, plan, std::move(inputs), birnbaum);
     }
 }
 

@@ -64,6 +64,8 @@ class Structure(NamedTuple):
     up: Indices
     down: Indices
     birnbaum: bool
+    read: tuple[bool, bool] = True, True
+    """Which of the two chances the rest of the tape uses."""
 
 
 class Reading(IntEnum):
