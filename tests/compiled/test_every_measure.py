@@ -33,7 +33,7 @@ def test_value_and_gradient_follow_the_model(backend, build, measure, arguments)
     try:
         value, gradient = f.value_and_gradient(x)
     except sj.ModelError as error:
-        if backend == "scipy" and "Use the native one" in str(error):
+        if backend == "scipy" and "with fixed times" in str(error):
             pytest.skip(str(error))
         raise
     assert value == pytest.approx(rebuilt(f, x), rel=1e-7, abs=1e-14)

@@ -15,7 +15,8 @@ from ...tape_types import Code, Tape
 from .block import Declined, Step
 from .chains import Markov
 from .mixing import Integral, Shares, Structure
-from .stays import Race, Renewal, Survival
+from .processes import Renewal
+from .stays import Race, Survival
 
 _CELLS = 1 << 21
 

@@ -10,9 +10,8 @@ import numpy as np
 from ...._types import Array
 from ... import tape_types as forms
 from ...law_types import Parts
-from ...renewal_types import Gauge, Question, Stay
 from .. import laws, renewal
-from .block import Declined, Step, filled, pull
+from .block import Step, pull
 from .quadrature import between, corners
 from .slopes import atoms, cdf_slopes, law_at
 
@@ -113,38 +112,3 @@ def _race_slopes(race: Clocks, e: int, g: Array) -> Array:
     for x, chance, places in race.atoms(e):
         slopes[places] += chance * gain(x).item()
     return slopes
-
-
-class Renewal(Step):
-    def __init__(self, form: forms.Renewal) -> None:
-        self._form, self.width = form, len(form.states.base) // len(form.stays)
-
-    def _kernel(self, v: Array) -> list[Stay]:
-        return [
-            Stay(
-                stay.targets,
-                [law_at(law, v) for law in stay.laws],
-                filled(stay.probabilities, v).tolist() or None,
-                float(v[stay.age]),
-            )
-            for stay in self._form.stays
-        ]
-
-    def forward(self, v: Array) -> Array:
-        form = self._form
-        states, edges = (
-            filled(part, v).reshape(self.width, -1) for part in (form.states, form.edges)
-        )
-        unit = max(np.abs(states).max(), np.abs(edges).max(initial=0)) or 1.0
-        gauge = Gauge(states / unit, edges / unit if edges.size else None)
-        question = Question(filled(form.initial, v), v[[form.time]], gauge, form.total)
-        answer = renewal.transient(self._kernel(v), question, form.tol, None)
-        if not answer.error <= form.tol:
-            raise Declined
-        return unit * answer.values[0]
-
-    def backward(self, v: Array, results: Array, g: Array, adjoints: Array) -> None:
-        raise Declined(
-            "the scipy back end does not differentiate a semi-Markov process at a time. "
-            "Use the native one."
-        )
