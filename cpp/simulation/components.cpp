@@ -10,6 +10,7 @@ void History::fail(Index unit) {
     Status& status = statuses_[unit];
     status.left = timers_[unit].streams[lane::repair].next(run_);
     turn(unit, false);
+    mark_failed(unit, true);
     record(unit, static_cast<Index>(Condition::failed), status.left);
     if (status.store == none) return begin_repair(unit);
     if (stores_[status.store].take(unit, now_, run_))
@@ -42,6 +43,7 @@ void History::restore(Index unit) {
     Timer& timer = timers_[unit];
     Status& status = statuses_[unit];
     turn(unit, true);
+    mark_failed(unit, false);
     record(unit, static_cast<Index>(Condition::up), std::nan(""));
     schedule(unit, timer.streams[lane::life].next(run_), true);
     status.running = true;

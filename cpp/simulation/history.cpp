@@ -13,6 +13,10 @@ namespace {
 constexpr Word patience = Word{1} << 20, patience_per_clock = 16;
 constexpr double least_progress = 1e-11;
 
+bool has_stops(const Walk& walk) {
+    return std::ranges::find(walk.conditions, Condition::stopped) != walk.conditions.end();
+}
+
 }  // namespace
 
 History::History(const Plan& plan, double horizon, std::span<const double> times,
@@ -26,6 +30,7 @@ History::History(const Plan& plan, double horizon, std::span<const double> times
       timers_(plan.units.size() + plan.shocks.size() + plan.stocks.size()),
       statuses_(plan.units.size()),
       queues_(plan.crews.begin(), plan.crews.end()) {
+    if (std::ranges::any_of(plan.walks, has_stops)) without_stops_.emplace(plan.circuit);
     Index clock = 0;
     for (const Unit& unit : plan.units) {
         const bool walks = unit.walk != none;
@@ -33,7 +38,7 @@ History::History(const Plan& plan, double horizon, std::span<const double> times
         timer.streams[lane::life] = {walks ? nullptr : plan.law(unit.life), unit.source,
                                      lane::life};
         timer.streams[lane::repair] = {plan.law(unit.repair), unit.source, lane::repair};
-        timer.plain = !walks && !log;
+        timer.plain = !walks && !log && !without_stops_;
         statuses_[clock++].chances = {nullptr, unit.source, lane::chance};
     }
     for (const Shock& shock : plan.shocks)
@@ -65,6 +70,7 @@ void History::start(const Run& run, std::span<double> row) {
     checked_after_ = events_;
     ledger_.open(row);
     gates_.reset();
+    if (without_stops_) without_stops_->reset();
     for (CrewQueue& queue : queues_) queue.reset();
     for (Store& store : stores_) store.reset();
     for (Timer& timer : timers_)
@@ -95,6 +101,7 @@ void History::start_units() {
         agenda_.preset(i, life, true);
         if (unit.chance < 1 && status.chances.next(run_) > unit.chance) {
             down_at_start_.push_back(i);
+            mark_failed(i, true);
             record(i, static_cast<Index>(Condition::failed), never);
         }
     }
@@ -161,6 +168,7 @@ void History::handle(Index clock) {
 void History::review(bool planned) {
     const bool up = gates_.system_up();
     if (ledger_.up() && !up && !planned) ledger_.count_failure(now_);
+    if (!up && !(without_stops_ && without_stops_->system_up())) ledger_.end_life(now_);
     const Index culprit = gates_.culprit();
     ledger_.note(now_, up, culprit == none ? none : plan_.units[culprit].blame);
     noticed_ = false;

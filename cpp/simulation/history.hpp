@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -46,7 +47,7 @@ private:
         /// By lane: lives and repairs. A process reads uniform numbers from the first.
         Stream streams[2];
         Index crews = none, rank = 0;
-        /// A component with no spares and in no standby block, in a run without a log.
+        /// A component with no spares and in no standby block, in a run with no log or stops.
         bool plain = false;
     };
     /// The rest of a unit.
@@ -68,6 +69,10 @@ private:
     void finish();
     void schedule(Index clock, double delay, bool up) { agenda_.set(clock, now_ + delay, up); }
     void turn(Index unit, bool up) { noticed_ |= gates_.set(unit, up); }
+    void mark_failed(Index unit, bool failed) {
+        if (without_stops_ && without_stops_->up(unit) == failed)
+            noticed_ |= without_stops_->set(unit, !failed) || !gates_.system_up();
+    }
     void record(Index unit, Index state, double repair_time);
 
     void fail(Index unit);
@@ -91,6 +96,8 @@ private:
     std::vector<Entry>* const log_;
     Agenda agenda_;
     Gates gates_;
+    /// The same gates with planned stops taken as up, if the plan has any.
+    std::optional<Gates> without_stops_;
     Ledger ledger_;
     std::vector<Timer> timers_;
     std::vector<Status> statuses_;

@@ -22,7 +22,7 @@ public:
     void open(std::span<double> row) {
         std::ranges::fill(row, 0.0);
         row_ = row.data();
-        row_[column::first_failure] = row_[column::first_down] = never;
+        row_[column::first_failure] = never;
         up_ = true;
         next_time_ = 0;
     }
@@ -30,11 +30,13 @@ public:
     bool up() const { return up_; }
     double* columns(Index first) { return row_ + first; }
 
-    void start_failed() { row_[column::first_failure] = 0; }
+    void end_life(double now) {
+        row_[column::first_failure] = std::min(row_[column::first_failure], now);
+    }
 
     void count_failure(double now) {
         row_[column::failures] += 1;
-        row_[column::first_failure] = std::min(row_[column::first_failure], now);
+        end_life(now);
     }
 
     /// From `now` on the system is so, and downtime is put down to the column `blame`, if any.
@@ -43,7 +45,6 @@ public:
         blame_ = blame;
         if (up == up_) return;
         up_ = up;
-        row_[column::first_down] = std::min(row_[column::first_down], now);
         row_[column::up_since] = up ? now : never;
         if (times_[next_time_] < now)
             next_time_ =

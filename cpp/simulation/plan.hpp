@@ -15,7 +15,7 @@ inline constexpr Word life = 0, repair = 1, chance = 2;
 }
 
 namespace column {
-inline constexpr Index downtime = 0, failures = 1, first_failure = 2, first_down = 3, up_since = 4;
+inline constexpr Index downtime = 0, failures = 1, first_failure = 2, up_since = 3;
 }
 
 inline constexpr double same_time = 1 + 1e-12;

@@ -26,7 +26,7 @@ bool History::start_process(Index unit) {
     const bool certain = walk.initial[state] == 1 && (state == 0 || walk.initial[state - 1] == 0);
     agenda_.preset(unit, stay, up);
     if (!up || !certain) record(unit, state, up ? std::nan("") : stay);
-    if (walk.conditions[state] == Condition::failed) ledger_.start_failed();
+    mark_failed(unit, walk.conditions[state] == Condition::failed);
     return up;
 }
 
@@ -73,6 +73,7 @@ void History::move(Index unit) {
     const bool up = to == Condition::up;
     schedule(unit, stay, up);
     record(unit, target, up ? std::nan("") : stay);
+    mark_failed(unit, to == Condition::failed);
     if (up != (from == Condition::up)) {
         turn(unit, up);
     } else if (from == Condition::stopped && to == Condition::failed && !gates_.system_up()) {

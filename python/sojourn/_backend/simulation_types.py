@@ -33,9 +33,9 @@ LIFE, REPAIR, CHANCE = range(3)
 """The lanes of a source. A process and a stock use LIFE, and an attempt at a repair uses CHANCE."""
 UP, STOPPED, FAILED = range(3)
 """The conditions of a state. A stop is down, and no failure."""
-DOWNTIME, FAILURES, FIRST_FAILURE, FIRST_DOWN, UP_SINCE, OWN_COLUMNS = range(6)
-"""The columns of a run's results. A moment that never came is infinite. FIRST_FAILURE is that of
-a process on its own: a system has failed once it is down, even by a planned stop."""
+DOWNTIME, FAILURES, FIRST_FAILURE, UP_SINCE, OWN_COLUMNS = range(5)
+"""The columns of a run's results. A moment that never came is infinite. FIRST_FAILURE is the first
+of FAILURES, or an earlier moment at which the system is down, and would be without its stops."""
 SAME_TIME = 1 + 1e-12
 """An event this little past a chosen time is taken to be at it, and moved only by rounding."""
 

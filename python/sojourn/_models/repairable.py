@@ -50,6 +50,11 @@ class Repairable(Model):
         """Whether it is known to stay down once it is, and to be down only by a failure."""
         return False
 
+    @property
+    def _has_stops(self) -> bool:
+        """Whether it, or something that it is made of, has a down state that is no failure."""
+        return False
+
     def readiness(
         self, *, within: ArrayLike, t: ArrayLike | None = None, tol: float = DEFAULT_TOL
     ) -> Floats:

@@ -180,6 +180,10 @@ class Occupancy(Description):
         (sources, targets), up = self._dynamics.edges, self._up
         return not (up[targets] > up[sources]).any() and bool((self._failed == ~up).all())
 
+    @property
+    def _has_stops(self) -> bool:
+        return not (self._up | self._failed).all()
+
     def mean_availability(
         self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
     ) -> Floats:

@@ -30,7 +30,6 @@ class Tally:
         self._prepared = kernels("simulation").prepare(layout.plan)
         self.recipe = Recipe(_runner, (layout.plan, horizon, self._times))
         self.columns = layout.plan.columns
-        self._end_of_life = flat.FIRST_DOWN if layout.components else flat.FIRST_FAILURE
         self.runs = self.events = self.survivors = 0
         self.downtime = Record(Range(0, horizon), keep=keep)
         self.failures = Record(Range(0, math.inf), keep=keep, counts=True)
@@ -70,7 +69,7 @@ class Tally:
 
     def add(self, found: flat.Results) -> None:
         rows = found.table.T
-        columns = [flat.DOWNTIME, flat.FAILURES, self._end_of_life, flat.UP_SINCE]
+        columns = [flat.DOWNTIME, flat.FAILURES, flat.FIRST_FAILURE, flat.UP_SINCE]
         downtime, failures, first_failure, up_since = np.ascontiguousarray(rows[columns])
         self.runs += len(found.table)
         self.events += found.events

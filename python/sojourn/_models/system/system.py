@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._types import Array, ArrayLike, Floats
 from ..dynamics import Demand, Run, demand
+from ..repairable import Repairable
 from .analysis import Analysis
 
 if TYPE_CHECKING:
@@ -56,6 +58,16 @@ class System(Analysis):
         from .dependence.wiring import wiring_of
 
         return FirstFailure(wiring_of(self, flat=True))
+
+    @cached_property
+    def _despite_stops(self) -> FirstFailure | None:
+        """The solver for the time to failure, if planned stops set that apart from the time up."""
+        if not self._has_stops:
+            return None
+        from .dependence.first_failure import FirstFailure
+        from .dependence.wiring import wiring_of
+
+        return FirstFailure(wiring_of(self, flat=True), excusing_stops=True)
 
     def availability(
         self, t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
@@ -118,13 +130,16 @@ class System(Analysis):
     def reliability(self, t: ArrayLike, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> Floats:
         """The chance of no failure until `t`, with repairs going on meanwhile.
 
+        A planned stop of a component is no failure, even if it brings the system down.
+
         Examples
         --------
         >>> round(sj.example("trawler").mode("nets_hydraulic").reliability(120), 4)
         0.5808
         """
         times, want = check.times(t), demand(tol, **run)
-        answer = self._lasting(0.0, times.ravel(), want)
+        lasting = self._despite_stops.lasting if self._despite_stops else self._lasting
+        answer = lasting(0.0, times.ravel(), want)
         return _finished(answer.values, times.shape, [answer], want)
 
     def mission_reliability(
@@ -149,9 +164,14 @@ class System(Analysis):
     def mttf(self, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]) -> float:
         """The mean time to the first failure: infinite if the system may never fail."""
         want = demand(tol, **run)
-        if self._first_failure:
-            return want.met(self._first_failure.mttf(want), float)
+        if solver := self._despite_stops or self._first_failure:
+            return want.met(solver.mttf(want), float)
         return self._independent.mttf(want.tol)
+
+    @property
+    def _has_stops(self) -> bool:
+        parts = compress(self.components.values(), self._circuit.used)
+        return any(isinstance(part, Repairable) and part._has_stops for part in parts)
 
     @property
     def _never_repaired(self) -> bool:

@@ -61,6 +61,7 @@ class Components:
         world = self._world
         self._left[unit] = world.draw(unit, REPAIR, self._plan.units[unit].repair)
         world.gates.set(unit, False)
+        world.mark_failed(unit, True)
         world.record(unit, FAILED, self._left[unit])
         world.schedule(unit, math.inf, False)
         if (stock := self._stock_of.get(unit)) is None:
@@ -98,6 +99,7 @@ class Components:
     def _restore(self, unit: int) -> None:
         world = self._world
         world.gates.set(unit, True)
+        world.mark_failed(unit, False)
         world.record(unit, UP)
         world.schedule(unit, world.now + world.draw(unit, LIFE, self._plan.units[unit].life), True)
         self._resting.discard(unit)

@@ -39,6 +39,7 @@ class Processes:
             self._add(unit, walk.edge_rewards[edge])
         stay = self._enter(unit, target, first=False)
         world.record(unit, target, math.nan if new == UP else stay)
+        world.mark_failed(unit, new == FAILED)
         if (old == UP) != (new == UP):
             gates.set(unit, new == UP)
         elif (old, new) == (STOPPED, FAILED) and not gates.up[-1]:

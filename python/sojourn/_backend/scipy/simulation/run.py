@@ -41,7 +41,6 @@ class History:
         self._book(world.horizon)
         self._processes.finish()
         self.row[flat.DOWNTIME] = min(self.row[flat.DOWNTIME], world.horizon)
-        self.row[flat.FIRST_DOWN] = min(self.turns, default=math.inf)
         self.row[flat.UP_SINCE] = math.inf if len(self.turns) % 2 else max(self.turns, default=0)
 
     def _start(self) -> None:
@@ -52,7 +51,7 @@ class History:
         ]
         for i in world.in_turn([i for i, now in enumerate(conditions) if now != flat.UP]):
             gates.set(i, False)
-        self.row[flat.FIRST_FAILURE] = 0 if flat.FAILED in conditions else math.inf
+            world.mark_failed(i, conditions[i] == flat.FAILED)
         self._components.start_groups()
 
     def _review(self, planned: bool) -> list[flat.Entry]:
@@ -63,6 +62,8 @@ class History:
             self.turns.append(world.now)
             if not up and not planned:
                 world.count_failure()
+        if not up and not world.without_stops.up[-1]:
+            world.end_life()
         self._blamed = world.gates.culprit()
         entries = [flat.Entry(*entry, up) for entry in world.log]
         world.log.clear()

@@ -18,6 +18,10 @@ class World:
     def __init__(self, plan: flat.Plan, horizon: float, streams: Streams) -> None:
         self.plan, self.horizon, self.now = plan, horizon, 0.0
         self.gates, self.row = Gates(plan.circuit), [0.0] * plan.columns
+        stops = any(flat.STOPPED in walk.conditions for walk in plan.walks)
+        self.without_stops = Gates(plan.circuit) if stops else self.gates
+        """The same gates, with planned stops taken as up."""
+        self.row[flat.FIRST_FAILURE] = math.inf
         self.log: list[tuple[float, int, int, float]] = []
         owners: list[flat.Unit | flat.Shock | flat.Stock] = [
             *plan.units,
@@ -56,8 +60,15 @@ class World:
     def record(self, unit: int, state: int, repair_time: float = math.nan) -> None:
         self.log.append((min(self.now, self.horizon), unit, state, repair_time))
 
+    def mark_failed(self, unit: int, failed: bool) -> None:
+        if self.without_stops is not self.gates:
+            self.without_stops.set(unit, not failed)
+
     def count_failure(self) -> None:
         self.row[flat.FAILURES] += 1
+        self.end_life()
+
+    def end_life(self) -> None:
         self.row[flat.FIRST_FAILURE] = min(self.row[flat.FIRST_FAILURE], self.now)
 
     def in_turn(self, units: Sequence[int]) -> list[int]:

@@ -138,7 +138,12 @@ class TracedSystem(TracedModel):
         return self._first_failure.lasting(start, duration, tol)
 
     def reliability(self, t: float, tol: float) -> Number:
+        self._require_no_stops()
         return self.lasting(0.0, t, tol)[0]
+
+    def _require_no_stops(self) -> None:
+        if self.model._has_stops:
+            raise Untraced("a component of the system has planned stops")
 
     def mean_availability(self, t: float, tol: float) -> Number:
         solver = self._solver
@@ -151,6 +156,7 @@ class TracedSystem(TracedModel):
         return self.tracer.integral(availability, t, t, max(tol / 10, _FINEST_INTEGRAL)) / t
 
     def mttf(self, tol: float) -> Number:
+        self._require_no_stops()
         solver = self._first_failure
         if not isinstance(solver, Independent):
             if solver.is_one_chain:

@@ -16,6 +16,7 @@ from ..quadrature import mean_life
 from .dependent import Dependent
 from .gates import Gate, as_circuit, components_of, series
 from .occupancy import shared_out, worst_of
+from .stops import running_on, stopping
 from .survival import Survival
 from .wiring import Wiring, connected
 
@@ -34,16 +35,25 @@ class Decline:
 
 
 class FirstFailure:
-    """Blocks in series that share nothing are solved apart, and their chances multiplied."""
+    """Blocks in series that share nothing are solved apart, and their chances multiplied.
 
-    def __init__(self, wiring: Wiring) -> None:
-        self._wiring = wiring
+    A planned stop that takes the system down is its end, unless it is `excusing_stops`.
+    """
+
+    def __init__(self, wiring: Wiring, *, excusing_stops: bool = False) -> None:
         lone, blocks = _factors(wiring)
+        if excusing_stops:
+            lone, blocks = _joined_by_stops(wiring, lone, blocks)
+            wiring = running_on(wiring, lone)
+        self._wiring = wiring
         circuit = as_circuit([series(*lone)], len(wiring.parts))
         self._lone = Independent(circuit, wiring.alone(lone))
         self._blocks = [wiring.asking(series(*nodes)) for nodes in blocks]
         self._solvers = [
-            Decline(block) if _only_declines(block) else Survival(block) for block in self._blocks
+            Decline(block)
+            if _only_declines(block)
+            else Survival(block, excusing_stops=excusing_stops)
+            for block in self._blocks
         ]
 
     def lasting(self, start: float, durations: Array, want: Demand) -> Answer:
@@ -93,6 +103,19 @@ def _factors(wiring: Wiring) -> tuple[list[int], list[list[int]]]:
         if node >= 0 and node in set_of:
             factors[set_of[node]].append(node)
     return [node for node in needed if node >= 0 and node not in set_of], factors
+
+
+def _joined_by_stops(
+    wiring: Wiring, lone: list[int], blocks: list[list[int]]
+) -> tuple[list[int], list[list[int]]]:
+    """A block that goes down during a stop of its own is no failure if another stop has the system
+    down already. So if any block has stops, all that have them make one block."""
+    processes = stopping(wiring)
+    tied = [nodes for nodes in blocks if stopping(wiring.asking(series(*nodes)))]
+    if not tied:
+        return lone, blocks
+    joined = [*(i for i in lone if i in processes), *(node for nodes in tied for node in nodes)]
+    return [i for i in lone if i not in processes], [joined, *(b for b in blocks if b not in tied)]
 
 
 def _in_series(gates: Sequence[Gate]) -> list[int]:

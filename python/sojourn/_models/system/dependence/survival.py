@@ -18,25 +18,34 @@ from .gates import as_circuit, components_of
 from .logic import Logic
 from .lumping import lumped
 from .occupancy import occupancy, shared_out, worst_of
+from .stops import Stops, stopping
 from .wiring import Wiring, connected
 
 
 class Survival:
-    """A chain on the states in which the structure is up, with one more for having been down."""
+    """A chain on the states in which the structure is up, with one more for having been down.
 
-    def __init__(self, wiring: Wiring) -> None:
+    With `excusing_stops`, it also has the states in which only planned stops keep it down, and the
+    last one is for having failed.
+    """
+
+    def __init__(self, wiring: Wiring, *, excusing_stops: bool = False) -> None:
         units = lumped(wiring, sorted(components_of(wiring.gates).union(*wiring.groups())))
         self._plant = units.plant
         logic = Logic(wiring.gates, units, whole=True)
         coherent = as_circuit(wiring.gates, len(wiring.parts)).coherent
+        stops = Stops(wiring, units) if excusing_stops and stopping(wiring) else None
 
         def may_be_up(digits: Sequence[Any]) -> Any:
             if coherent or len(digits) == len(units.members):
-                return logic.values(digits)[-len(wiring.gates)]
+                up = logic.values(digits)[-len(wiring.gates)]
+                return up | stops.up_without(digits) if stops else up
             return True
 
         self._digits = listed_states(self._plant, may_be_up)
         self._chain = chain_on(self._plant, self._digits, leaky=True)
+        if stops:
+            self._chain = stops.ending_at_failures(self._chain, self._digits)
         self._up = np.append(np.ones(self._digits.shape[1]), 0)[None]
 
     def lasting(self, start: float, durations: Array, want: Demand) -> Answer:
