@@ -62,6 +62,17 @@ def test_a_bad_row_has_its_reason_and_the_others_go_on(tmp_path, backend):
     assert [row["pump.mttf"] for row in rows_of(tmp_path / "out.csv")][1:4] == ["-5", "soon", ""]
 
 
+def test_a_line_with_too_many_cells_is_one_bad_row(tmp_path, backend):
+    text = 'ship,chance\n"a,\nb",0.1\nc,0.2,0.3\n\nd,0.4,,\nStar, The,0.5\ne,0.6\n'
+    (fleet := tmp_path / "fleet.csv").write_text(text)
+    table = sj.sweep(SHIP, fleet)
+    assert table["availability"] == pytest.approx([0.1, math.nan, 0.4, math.nan, 0.6], nan_ok=True)
+    assert [reason[:15] for reason in table["error"][1::2]] == [
+        "line 4: 3 cells",
+        "line 7: 3 cells",
+    ]
+
+
 def test_a_row_of_nan_keeps_its_place():
     table = sj.sweep(PUMP, {"pump.mttf": np.array([900, np.nan, 100])})
     assert table["availability"] == pytest.approx([0.9, math.nan, 0.5], nan_ok=True)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
-from ..tables.cells import WIDEST, Cells, as_matrix, as_text
+from ..._types import Indices
+from ..tables.cells import Cells, as_matrix, as_text, is_empty
 
 _SIGNS = "=+\\-@＝＋－＠"
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?%?", re.ASCII)
 # A spreadsheet that expects semicolons or tabs starts a cell after one, whatever the quotes.
 _FORMULA = re.compile(rf'^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?=[\s"]*[{_SIGNS}])')
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
-_AWKWARD = np.isin(np.arange(256), list(b'",;\t\r\n'))
+_MARKS = b'",;\t\r\n'
+_IS_MARK = np.isin(np.arange(256), list(_MARKS))
+_GAP = b"\xff"  # which UTF-8 never holds
 _PLAIN_START = np.array([i == 0 or (i < 128 and chr(i).isalnum()) for i in range(256)])
 
 
@@ -35,49 +37,46 @@ def head(columns: Sequence[str]) -> bytes:
 
 
 def body(columns: Mapping[str, Cells]) -> bytes:
-    """A float has every digit, and nan is an empty cell."""
-    return _joined([_cells(column) for column in columns.values()])
+    """A float has every digit, and nan is an empty cell.
 
-
-def _cells(column: Cells) -> Cells:
-    kind = column.dtype.kind
-    if kind == "f":
-        texts = np.array(list(map(repr, column.tolist())), "S24")
-        texts[np.isnan(column)] = b""
-        return texts
-    if kind in "iu":
-        return column.astype("S20")
-    if kind in "Mm":
-        return np.where(np.isnat(column), b"", column.astype("S"))
-    if kind == "O":
-        return _mended(np.zeros(len(column), "S1"), column, np.flatnonzero(column != b""))
-    matrix = as_matrix(column)
-    suspect = ~_PLAIN_START[matrix[:, 0]]
-    if len(text := matrix.tobytes()) > len(text.translate(None, b'",;\t\r\n')):
-        suspect |= _AWKWARD[matrix].any(axis=1)
-    return _mended(column, column, np.flatnonzero(suspect))
-
-
-def _mended(plain: Cells, column: Cells, where: Any) -> Cells:
-    """`plain`, with those cells of the column written one by one."""
-    if not len(where):
-        return plain
-    texts = [cell(as_text(item)) for item in column[where].tolist()]
-    width = max(plain.itemsize, *map(len, texts))
-    mended = plain.astype(f"S{width}" if width <= 2 * WIDEST else object)
-    mended[where] = texts
-    return mended
-
-
-def _joined(columns: Sequence[Cells]) -> bytes:
-    """Cells of fixed width are laid side by side, and their padding is then taken out."""
-    if any(column.dtype.kind == "O" for column in columns):
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        return b"".join([b",".join(row) + b"\n" for row in rows])
-    ends = np.cumsum([column.itemsize + 1 for column in columns])
-    lines = np.empty((len(columns[0]), ends[-1]), np.uint8)
-    for column, end in zip(columns, ends.tolist(), strict=True):
-        lines[:, end - 1 - column.itemsize : end - 1] = as_matrix(column)
-        lines[:, end - 1] = ord(",")
+    Cells of fixed width are laid side by side, and their padding is taken out. Those that need
+    more care are then written one by one, into gaps that were left for them.
+    """
+    parts = [_plain(column) for column in columns.values()]
+    ends = np.cumsum([cells.itemsize + 1 for cells, _ in parts]).tolist()
+    lines = np.empty((len(parts[0][0]), ends[-1]), np.uint8)
+    for (cells, awkward), end in zip(parts, ends, strict=True):
+        place = lines[:, end - 1 - cells.itemsize : end - 1]
+        place[:], lines[:, end - 1] = as_matrix(cells), ord(",")
+        place[awkward], place[awkward, 0] = 0, ord(_GAP)
     lines[:, -1] = ord("\n")
-    return lines.tobytes().translate(None, b"\0")
+    texts = [
+        cell(as_text(item))
+        for column, (_, awkward) in zip(columns.values(), parts, strict=True)
+        for item in column[awkward].tolist()
+    ]
+    order = np.argsort(np.concatenate([awkward for _, awkward in parts]), kind="stable")
+    pieces = [b""] * (2 * len(texts) + 1)
+    pieces[::2] = lines.tobytes().translate(None, b"\0").split(_GAP)
+    pieces[1::2] = [texts[i] for i in order.tolist()]
+    return b"".join(pieces)
+
+
+def _plain(column: Cells) -> tuple[Cells, Indices]:
+    """The cells as text of fixed width, and the rows for which that will not do."""
+    kind, none = column.dtype.kind, np.zeros(0, np.int64)
+    if kind == "f":
+        texts = np.array(list(map(repr, column.astype(float).tolist())), "S24")
+        texts[np.isnan(column)] = b""
+        return texts, none
+    if kind in "iu":
+        return column.astype("S20"), none
+    if kind in "Mm":
+        return np.where(np.isnat(column), b"", column.astype("S")), none
+    if kind == "O":
+        return np.zeros(len(column), "S1"), np.flatnonzero(~is_empty(column))
+    matrix = as_matrix(column)
+    awkward = ~_PLAIN_START[matrix[:, 0]]
+    if len(text := matrix.tobytes()) > len(text.translate(None, _MARKS)):
+        awkward |= _IS_MARK[matrix].any(axis=1)
+    return column, np.flatnonzero(awkward)

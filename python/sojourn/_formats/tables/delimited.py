@@ -6,7 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Collection, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -34,6 +34,7 @@ class Delimited:
     """A text file whose encoding, separator and headers have been found."""
 
     noun = "line"
+    faults: dict[int, str] | None = None
 
     def __init__(self, path: Path, options: TableOptions, expected: Collection[str]) -> None:
         self._path = path
@@ -59,11 +60,7 @@ class Delimited:
             if not skip:
                 found: Split = kernels("table").split(rest, separator, len(headers))
                 if found.overfull:
-                    row, cells = found.overfull
-                    raise ModelError(
-                        f"line {line + found.rows[row]}: {cells} cells under {len(headers)} "
-                        f"headers. Put quotes round any cell that holds {separator!r}."
-                    )
+                    self._note_overfull(rest, found, line)
                 yield Block(headers, found.columns, line + found.rows)
                 line, rest = line + found.lines, rest[found.used :]
             if len(rest) > _LONGEST_ROW:
@@ -73,6 +70,23 @@ class Delimited:
                 f"line {line}: a quote opens here and never closes, or the line never ends. "
                 'Close it, and write a quote inside quotes as "".'
             )
+
+    def _note_overfull(self, text: bytes, found: Split, line: int) -> None:
+        """Each row with too many cells is cut short, and has its reason in `faults`, or raises."""
+        _, separator, headers, _ = self._layout
+        lines, starts = text[: found.used].split(b"\n"), [*found.rows.tolist(), found.lines]
+        for start, stop in pairwise(starts):
+            row = b"\n".join([*lines[start:stop], b""])
+            if row.count(separator.encode()) < len(headers):
+                continue
+            if overfull := kernels("table").split(row, separator, len(headers)).overfull:
+                reason = (
+                    f"line {line + start}: {overfull[1]} cells under {len(headers)} headers. "
+                    f"Put quotes round any cell that holds {separator!r}."
+                )
+                if self.faults is None:
+                    raise ModelError(reason)
+                self.faults[line + start] = reason
 
 
 def _find_layout(head: str, options: TableOptions, expected: Collection[str]) -> _Layout:

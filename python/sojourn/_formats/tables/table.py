@@ -15,6 +15,7 @@ from ..._errors import ModelError
 from ..._types import Indices
 from .cells import Block, is_empty, joined
 from .column import Column, Origin
+from .delimited import Delimited
 from .headers import header_key
 from .numbers import marks_shown
 from .options import TableOptions
@@ -31,7 +32,7 @@ class Table:
     1 in a data frame. Empty rows and columns with no header are left out.
     """
 
-    def __init__(self, block: Block, origin: Origin) -> None:
+    def __init__(self, block: Block, origin: Origin, faults: dict[int, str] | None = None) -> None:
         self.rows: Indices = block.rows
         self.noun = origin.noun
         self.columns = {
@@ -40,7 +41,9 @@ class Table:
             if header
         }
         self.headers = list(self.columns)
-        self.faults: dict[int, str] = {}
+        lines = enumerate(block.rows.tolist()) if faults else ()
+        self.faults = {i: faults.pop(line) for i, line in lines if faults and line in faults}
+        """Why a row could not be read, by its index."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -86,21 +89,25 @@ def read_chunks(
 
     CSV and Parquet files are read as the chunks are asked for, in memory that does not grow.
     `every_row` keeps the empty rows of a data frame or a Parquet file, whose rows are counted.
+    It also puts a line with too many cells among the chunk's `faults`, and reads on.
     """
     with _from_disk(source):
         opened, origin = _open(source, options, expected)
         held, count, given = [], 0, False
+        faults: dict[int, str] = {}
+        if every_row and isinstance(opened, Delimited):
+            opened.faults = faults
         counted = every_row and opened.noun == "row"
         for block in opened.blocks() if counted else map(_filled, opened.blocks()):
             held.append(block)
             if (count := count + len(block.rows)) >= rows:
                 whole, held = joined(held), []
                 for start in range(0, count - rows + 1, rows):
-                    yield Table(whole.part(slice(start, start + rows)), origin)
+                    yield Table(whole.part(slice(start, start + rows)), origin, faults)
                 held = [whole.part(np.arange(count - count % rows, count))]
                 count, given = count % rows, True
         if count or not given:
-            yield Table(joined(held), origin)
+            yield Table(joined(held), origin, faults)
 
 
 def _open(source: Any, options: TableOptions | None, names: Iterable[str]) -> tuple[Source, Origin]:

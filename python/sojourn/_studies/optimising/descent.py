@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ _EQUAL, _SLACK = 1e-8, 1e-13
 _WALL = 1e6
 """The score where there is none. A line search backs away from it."""
 _ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-9
+_PATIENCE, _STILL = 3, 1e-10
 
 
 @np.errstate(all="ignore")
@@ -87,6 +89,10 @@ def _gap(lesser: Formula, greater: Formula, inputs: Array, *, relative: bool) ->
     return Formula("/", (gap, number(spread)))
 
 
+class _Stalled(Exception):
+    """SLSQP no longer moves, as where the conditions cannot be met."""
+
+
 class _Search:
     """Remembers the best of all the points seen: by violation first, and then by score.
 
@@ -145,16 +151,23 @@ class _Search:
     def descend_from(self, u: Array) -> None:
         """SLSQP begins again where it stopped short, which clears its estimate of the curvature."""
         for _ in range(_ROUNDS):
-            before = self._at(u)[0][0]
-            found = self._slsqp(u)
-            u = np.clip(np.nan_to_num(found.x), 0, 1)
-            if abs(before - found.fun) < _SETTLED or self._at(u)[0][0] == _WALL:
+            before, path = self._at(u)[0][0], [u]
+            with suppress(_Stalled):
+                path.append(self._slsqp(path))
+            u = np.clip(np.nan_to_num(path[-1]), 0, 1)
+            if (after := self._at(u)[0][0]) == _WALL or abs(before - after) < _SETTLED:
                 return
-        if found.nit >= _ITERATIONS and self._key(self._at(u)[0]) <= self._key(self._best_row):
+        if len(path) > _ITERATIONS and after <= self._best_row[0] + _SETTLED:
             self.settled = False
 
-    def _slsqp(self, start: Array) -> Any:
+    def _slsqp(self, path: list[Array]) -> Array:
+        """Goes on from the end of the path, and adds each step to it."""
         from scipy.optimize import minimize
+
+        def note(u: Array) -> None:
+            path.append(u.copy())
+            if len(path) > _PATIENCE and np.ptp(path[-_PATIENCE:], axis=0).max() < _STILL:
+                raise _Stalled
 
         def group(kind: str, which: Any, margin: float) -> dict[str, Any]:
             return {
@@ -168,10 +181,11 @@ class _Search:
             warnings.filterwarnings("ignore", "Values in x were outside bounds")
             return minimize(
                 lambda u: self._at(u)[0][0],
-                start,
+                path[-1],
                 jac=lambda u: self._at(u)[1][0].copy(),
                 method="SLSQP",
-                bounds=[(0, 1)] * len(start),
+                bounds=[(0, 1)] * len(path[-1]),
+                callback=note,
                 constraints=[group(*kind) for kind in kinds if kind[1].any()],
                 options={"ftol": 1e-13, "maxiter": _ITERATIONS},
-            )
+            ).x

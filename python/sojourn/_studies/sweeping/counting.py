@@ -14,7 +14,7 @@ from ..._types import Array
 
 FLOOR = 1e-150
 """The product of two such numbers is still a normal float, and so is quick."""
-_SIDE_BY_SIDE = 32
+_GROUP = 128
 
 
 class Count(NamedTuple):
@@ -30,14 +30,15 @@ NO_SHIPS = Count(0, 0, np.ones(1))
 
 def count_of(up: Array, down: Array) -> Count:
     """Small groups are multiplied out side by side, and then in pairs."""
-    groups = -(-len(up) // _SIDE_BY_SIDE)
-    spare = groups * _SIDE_BY_SIDE - len(up)
-    p = np.pad(np.where(up < FLOOR, 0, up), (0, spare)).reshape(_SIDE_BY_SIDE, groups)
+    size = min(_GROUP, len(up) or 1)
+    groups = -(-len(up) // size)
+    spare = groups * size - len(up)
+    p = np.pad(np.where(up < FLOOR, 0, up), (0, spare)).reshape(size, groups)
     q = np.pad(np.where(down < FLOOR, 0, down), (0, spare), constant_values=1).reshape(p.shape)
-    chances = np.zeros((_SIDE_BY_SIDE + 1, groups))
+    chances = np.zeros((size + 1, groups))
     chances[0] = 1
     with np.errstate(under="ignore"):
-        for i in range(_SIDE_BY_SIDE):
+        for i in range(size):
             raised = chances[: i + 1] * p[i]
             chances[: i + 1] *= q[i]
             chances[1 : i + 2] += raised

@@ -119,8 +119,13 @@ class Run:
     def _tasks(
         self, skip: int, start: int, pace: Pace
     ) -> Iterator[tuple[tuple[Chunk, bool], Array]]:
+        shape, room = (len(self.parameters), self.chunk_rows), None
         for chunk in self.chunks(skip):
-            rows = np.array(list(chunk.numbers.values())).T
+            if room is None or self._executor is not None:  # or else the last chunk is done with it
+                room = np.empty(shape)
+            rows = room[:, : len(chunk.table)].T
+            for j, column in enumerate(chunk.numbers.values()):
+                rows[:, j] = column
             if chunk.faults:
                 rows[list(chunk.faults)] = self.solver.x0
             while start < len(rows):
