@@ -110,3 +110,9 @@ def test_a_terminal_without_unicode_still_gets_the_answer():
     )
     assert (done.returncode, done.stderr) == (0, b"")
     assert b"Availability" in done.stdout
+
+
+def test_the_name_of_an_example_in_place_of_a_file_is_pointed_out(sojourn):
+    status, _, err = sojourn("run", "trawler")
+    assert status == 2
+    assert "--example trawler" in err

@@ -151,3 +151,17 @@ def test_a_decision_finds_its_model_relative_to_its_own_file(load, tmp_path):
 def test_an_unknown_example_is_refused_with_the_nearest():
     with pytest.raises(sj.ModelError, match='"four_states"'):
         sj.example("four states")
+
+
+def test_a_setting_that_strays_under_the_parameters_is_pointed_out(tmp_path):
+    path = sj.example("planned_overhaul").save(tmp_path / "engine.toml")
+    text = path.read_text()
+    path.write_text(text + "age = 3000\n")
+    with pytest.warns(sj.SojournWarning, match=r"parameters\.age.*before the first"):
+        assert sj.load(path).age == 0
+    path.write_text(text + 'failed = ["repair"]\n')
+    with pytest.raises(sj.ModelError, match=r"parameters\.failed.*before the first"):
+        sj.load(path)
+    path.write_text(text.replace("2.5", '"2.5"'))
+    with pytest.raises(sj.ModelError, match="without quotes"):
+        sj.load(path)

@@ -6,6 +6,7 @@ import argparse
 import json
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from .._backend import backend_name
 from .._checks import unknown
 from .._errors import ModelError, SojournError
-from .._examples import example
+from .._examples import example, example_files
 from .._formats.files import FORMAT, load
 
 _PER_YEAR = {
@@ -41,6 +42,11 @@ def chosen_model(options: argparse.Namespace) -> Any:
     if (options.model is None) == (options.example is None):
         raise ModelError(
             'give either a model file or --example NAME. "sojourn examples" lists the names.'
+        )
+    if options.model and not Path(options.model).exists() and options.model in example_files():
+        raise ModelError(
+            f"{options.model}: there is no such file. For the bundled model, write "
+            f"--example {options.model}."
         )
     model = load(options.model) if options.example is None else example(options.example)
     return model if options.up is None else _up_in(model, options.up)

@@ -17,7 +17,7 @@ from typing import Any
 
 from .. import _checks as check
 from .._errors import ModelError, within
-from .._parameter import Parameter
+from .parameters import Parameters
 from .section import Section, Writer
 
 FORMAT = 1
@@ -95,13 +95,11 @@ def read_model(section: Section) -> Any:
         raise ModelError(f"{section.at('kind')}: it is missing. Choose from {kinds}.")
     if (kind := section.text("kind")) not in _KINDS:
         raise check.unknown("kind", kind, _KINDS, section.at("kind"))
-    own = section.section("parameters", {})
-    parameters = {
-        name: Parameter(name, check.number(own.value(name), own.at(name))) for name in own
-    }
+    parameters = Parameters(section.section("parameters", {}), section.parameters)
     table = {k: v for k, v in section.table.items() if k not in ("format", "kind", "parameters")}
-    body = Section(table, section.place, {**section.parameters, **parameters}, section.folder)
-    return _module(_KINDS[kind][1]).read(body)
+    model = _module(_KINDS[kind][1]).read(Section(table, section.place, parameters, section.folder))
+    parameters.warn_of_unused()
+    return model
 
 
 def write(model: Any, path: Path) -> None:

@@ -61,7 +61,7 @@ class Section:
             return check.number(value, place)
         if value in self.parameters:
             return self.parameters[value]
-        if self.parameters:
+        if self.parameters and not value.lstrip("+-.")[:1].isdigit():
             raise check.unknown("parameter", value, self.parameters, place)
         raise ModelError(
             f'{place}: "{value}" is not a number. Write one without quotes, or define '
