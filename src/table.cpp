@@ -8,7 +8,8 @@ namespace sojourn::bridge {
 namespace {
 
 /// A column as text of one width, a multiple of 8, or as a list if a cell is wider than `widest`.
-py::tuple column(const text::Rows& rows, std::size_t j, std::size_t widest) {
+py::tuple column(const text::Rows& rows, std::size_t j, std::string_view content,
+                 std::size_t widest) {
     const std::size_t count = rows.first_lines.size(), stride = rows.widths.size();
     if (rows.widths[j] > widest) {
         py::list cells;
@@ -21,9 +22,7 @@ py::tuple column(const text::Rows& rows, std::size_t j, std::size_t widest) {
     }
     const std::size_t width = std::max<std::size_t>((rows.widths[j] + 7) / 8, 1) * 8;
     std::vector<std::uint8_t> cells(count * width);
-    for (std::size_t i = 0; i < count; ++i)
-        text::copy_unescaped(rows.cells[i * stride + j],
-                             reinterpret_cast<char*>(&cells[i * width]));
+    text::copy_column(rows, j, content, width, reinterpret_cast<char*>(cells.data()));
     return py::make_tuple(to_array(std::move(cells)), width);
 }
 
@@ -34,7 +33,7 @@ py::tuple split(std::string_view content, char separator, std::size_t count, std
         rows = text::split_rows(content, separator, count);
     }
     py::list columns;
-    for (std::size_t j = 0; j < count; ++j) columns.append(column(rows, j, widest));
+    for (std::size_t j = 0; j < count; ++j) columns.append(column(rows, j, content, widest));
     return py::make_tuple(columns, to_array(std::move(rows.first_lines)), rows.bytes, rows.lines,
                           rows.overfull);
 }

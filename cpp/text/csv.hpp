@@ -25,6 +25,10 @@ Rows split_rows(std::string_view text, char separator, std::size_t columns);
 /// Copies a cell, with each doubled quote made one, and returns the end of the copy.
 char* copy_unescaped(std::string_view cell, char* out);
 
+/// Copies column `j` of the rows of `text` to zeroed cells of `width` bytes, a multiple of 8.
+void copy_column(const Rows& rows, std::size_t j, std::string_view text, std::size_t width,
+                 char* out);
+
 /// Reads cells of `width` bytes, padded with zeros, as decimals with that `mark`; an empty one is
 /// NaN. Returns false at the first cell that is anything else, or beyond the range of a double.
 bool read_decimals(std::string_view cells, std::size_t width, char mark, std::span<double> out);

@@ -45,6 +45,14 @@ def test_a_first_stay_whose_start_was_not_seen_is_left_out(means):
         assert means(CHANGES.replace("A,200,\n", "")) == [100, 20]
 
 
+def test_a_column_that_may_play_another_role_is_not_passed_over(means):
+    with pytest.warns(sj.SojournWarning, match='differ in "boat"'):
+        means(CHANGES.replace("unit", "boat").replace("A,1", "B,1"))
+    with pytest.raises(sj.ModelError, match="may be times"):
+        means(CHANGES.replace("time", "hours"))
+    assert means(CHANGES.replace("time", "hours"), columns={"time": "hours"}) == [120, 20]
+
+
 def test_units_of_time_in_headers_and_dates(means):
     assert means(STAYS) == [150, 10]
     assert means("state,Duration (days)\nup,2\ndown,0.5\nup,1\n", time_unit="h") == [72, 12]

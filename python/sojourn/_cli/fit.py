@@ -108,8 +108,10 @@ def _fit(options: argparse.Namespace) -> Any:
     own = ("up", "failed", "initial", "racing", "first_stay")
     for key in ("ageing", "mean_repair") if options.period is None else own:
         if getattr(options, key) not in (None, False):
-            remedy = "Give --period too." if options.period is None else "Leave out one of the two."
-            raise ModelError(f"--{key.replace('_', '-')}: only --period fits incidents. {remedy}")
+            flag = f"--{key.replace('_', '-')}"
+            if options.period is None:
+                raise ModelError(f"{flag}: it is for incidents. Give --period too.")
+            raise ModelError(f"{flag}: it is for a process, and --period for incidents. Keep one.")
     if options.period is None:
         return fit(options.log, laws, **{key: getattr(options, key) for key in own}, **shared)
     if laws.keys() - {"*"}:
@@ -135,6 +137,7 @@ def _pairs(given: list[str], flag: str, default: str) -> dict[str, str]:
 
 
 def _with_flags(message: str) -> str:
+    message = re.sub(r'columns=\{"(\w+)": "(?!its header)([^"]*)"\}', r'--column \1="\2"', message)
     message = re.sub(r'columns=\{"(\w+)": [^}]*\}', r"--column \1=HEADER", message)
     message = message.replace("its law with repair=", "--mean-repair").replace("end=", "--end")
     keys = "|".join([*_TABLE, "first_stay", "time_unit"])

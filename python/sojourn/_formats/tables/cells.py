@@ -20,6 +20,9 @@ from ..._backend.table_types import WIDEST as WIDEST
 from ..._backend.table_types import Cells as Cells
 from ..._types import Indices
 
+_FEW = 12
+"""Up to so many different cells, comparing with each is faster than sorting."""
+
 
 class Block(NamedTuple):
     """Some rows of a table, with the number by which a user would find each."""
@@ -121,6 +124,13 @@ def _hashes(cells: Cells) -> Cells:
 
 def _group(keys: Cells) -> tuple[Indices, Indices]:
     """Where each key first occurs, and the group of each. A run of equal keys is sorted as one."""
+    few, first = np.unique(keys[:1000], return_index=True)
+    if len(few) <= _FEW:
+        small = np.zeros(len(keys), np.uint8)
+        for k, i in enumerate(first := np.sort(first), 1):
+            small += (keys == keys[i]).view(np.uint8) * np.uint8(k)
+        if small.all():
+            return first, (small - np.uint8(1)).astype(np.int64)
     starts = np.concatenate([[0], np.flatnonzero(keys[1:] != keys[:-1]) + 1])
     heads = keys[starts]
     ordered = np.sort(heads)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..._errors import ModelError, warn
 
-_BLOCK = 1 << 20
+_BLOCK = 1 << 18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",

@@ -53,9 +53,10 @@ class Log:
         known = [field.name for field in fields(TableOptions)]
         for key in options.keys() - known:
             raise check.unknown("argument", key, known, "fit")
-        named = {role: str(name) for role, name in check.mapping(named, "columns").items()}
-        for role in named.keys() - roles:
+        self._settled = settled = check.mapping(named, "columns")
+        for role in settled.keys() - roles:
             raise check.unknown("role", role, roles, "columns")
+        named = {role: str(name) for role, name in settled.items() if name not in (None, "")}
         expected = [*named.values(), *(name for names in roles.values() for name in names)]
         self._options = TableOptions(**options)
         self.table = table = read_table(source, self._options, expected=expected)
@@ -64,9 +65,10 @@ class Log:
         free = [header for header in table.headers if header not in taken]
         for role, names in roles.items():
             found = [h for name in names for h in free if name in (header_key(h), _split(h)[0])]
-            if found and role not in named:
+            if found and role not in settled:
                 self._columns[role] = table[header_key(found[0])]
                 free.remove(found[0])
+        self._unused = free
         self.unit_given = time_unit is not None
         self.time_unit = check.text(time_unit, "time_unit") if self.unit_given else ""
         self.notes: list[str] = []
@@ -83,6 +85,9 @@ class Log:
         if not len(self.table):
             raise ModelError("rows: there are none below the headers. Give a log with some.")
         return self._columns[role]
+
+    def is_named(self, role: str) -> bool:
+        return role in self._settled
 
     def place(self, i: Any) -> str:
         return self.table.place(int(i))
@@ -103,7 +108,21 @@ class Log:
         return self["unit"].coded()
 
     def units(self) -> tuple[list[str], Indices]:
+        """Their names too, for a log in which units that are mixed up would not show as a fault."""
         codes = self.unit_codes()
+        for header in () if self.is_named("unit") else self._unused:
+            if "unit" in self and header_key(header) not in UNIT_HEADERS:
+                continue
+            other = self.table[header].coded()
+            pairs = len(np.unique(codes * len(codes) + other))
+            if codes.max() + 1 < pairs <= len(codes) / 2 and not self.table[header].empty().any():
+                usual = self["unit"].header if "unit" in self else ""
+                self.note(
+                    f'rows that differ in "{header}" are taken as one unit. Give '
+                    f'columns={{"unit": "{header}"}} if they are not, or '
+                    f'columns={{"unit": "{usual}"}} if they are.'
+                )
+                break
         return self["unit"].labels() if "unit" in self else ([""], codes)
 
     def lengths(self, role: str) -> Array:

@@ -89,6 +89,8 @@ def _from_stays(log: Log) -> _Rows:
     source, unit, duration = source[order], unit[order], duration[order]
     opening = np.concatenate([[True], unit[1:] != unit[:-1]])
     closing = np.roll(opening, -1)
+    if start is None and not targets:
+        _refuse_counter(log, np.diff(duration)[~opening[1:]])
     target = targets[0][order] if targets else np.where(closing, RUNNING, np.roll(source, -1))
     target = _with_censoring(log, states, source, target, closing, order)
     unseen = opening & (source < 0)
@@ -115,6 +117,17 @@ def _from_stays(log: Log) -> _Rows:
             + ('"start" to sort by.' if "unit" in log else '"unit" if there are several.')
         )
     return _Rows(states, source, target, duration, opening, unseen)
+
+
+def _refuse_counter(log: Log, rises: Array) -> None:
+    """Beside a column of states, "hours" may be the reading of a counter and not a length."""
+    header = log["duration"].header
+    vague = not folded(header).startswith(("duration", "sojourn")) and not log.is_named("duration")
+    if vague and len(rises) > 2 and (rises >= 0).all():
+        raise ModelError(
+            f"{header}: the numbers never fall, so they may be times and not lengths. Give "
+            f'columns={{"time": "{header}"}} or columns={{"duration": "{header}"}}.'
+        )
 
 
 def _start_role(log: Log) -> str:
