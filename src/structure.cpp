@@ -22,9 +22,22 @@ void require(bool holds, const char* message = "the gates of the circuit do not 
     if (!holds) throw ModelError(message);
 }
 
+/// All that these kernels reserve is for diagrams, which have a default budget of their own.
+Context diagram_context() {
+    const auto tick = [](double) {
+        py::gil_scoped_acquire gil;
+        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    };
+    const auto reserve = [](double bytes, std::string_view what, std::string_view remedy) {
+        py::gil_scoped_acquire gil;
+        py::module_::import("sojourn._memory").attr("require_diagram_memory")(bytes, what, remedy);
+    };
+    return {tick, reserve};
+}
+
 template <class Solve>
 auto released(const Solve& solve) {
-    Context context = python_context();
+    Context context = diagram_context();
     py::gil_scoped_release release;
     Work work(context);
     return solve(work);

@@ -13,6 +13,7 @@ _UNITS = {"": 0, "K": 1, "M": 2, "G": 3, "T": 4}
 _SHARE_OF_FREE = 0.8
 _NOT_WORTH_ASKING = 32e6
 _WHERE_UNKNOWN = 8e9
+DIAGRAM_BUDGET = 2e9
 _CGROUPS = (
     ("/sys/fs/cgroup/", "memory.max", "anon"),
     ("/sys/fs/cgroup/memory/", "memory.limit_in_bytes", "total_rss"),
@@ -39,6 +40,20 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
             f"{what} needs {_size(needed)} of memory, and the limit is {_size(limit)}. "
             f"{remedy} Or raise the limit with {_VARIABLE}, such as {_VARIABLE}=16GB."
         )
+
+
+def require_diagram_memory(needed: float, what: str, remedy: str) -> None:
+    """The same for a decision diagram, whose final size is not known while it grows.
+
+    A hopeless one would take minutes to fill a large machine, so by default it gets a budget.
+    """
+    if needed > DIAGRAM_BUDGET and not os.environ.get(_VARIABLE):
+        raise LimitError(
+            f"{what} needs at least {_size(needed)} of memory, and by default a diagram may take "
+            f"{_size(DIAGRAM_BUDGET)}. {remedy} Or allow more with {_VARIABLE}, such as "
+            f"{_VARIABLE}=16GB."
+        )
+    require_memory(needed, what, remedy)
 
 
 def _size(count: float) -> str:

@@ -118,6 +118,16 @@ def test_work_past_the_memory_limit_is_refused(monkeypatch, work):
         OUT_OF_REACH[work]()()
 
 
+def test_a_diagram_has_a_default_budget_that_the_limit_raises(monkeypatch, backend):
+    monkeypatch.delenv("SOJOURN_MEMORY_LIMIT", raising=False)
+    monkeypatch.setattr("sojourn._memory.DIAGRAM_BUDGET", 1e6)
+    size = 9 if backend == "native" else 7
+    with pytest.raises(sj.LimitError, match=r"by default.*1 MB.*simulate.*SOJOURN_MEMORY_LIMIT"):
+        grid(size).availability()
+    monkeypatch.setenv("SOJOURN_MEMORY_LIMIT", "1GB")
+    assert grid(size).availability() == pytest.approx(0.97566, abs=1e-5)
+
+
 @pytest.mark.parametrize("work", OUT_OF_REACH)
 def test_ctrl_c_stops_it(monkeypatch, work):
     monkeypatch.setenv("SOJOURN_MEMORY_LIMIT", "2GB")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Generator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
-from ..._memory import require_memory
+from ..._memory import require_diagram_memory
 from ..._types import Array
 from ..structure_types import AT_LEAST, NOT, PARITY, Graph
 
@@ -32,7 +32,7 @@ def finish(steps: Steps[T]) -> T:
 
 def watch_memory(entries: int) -> None:
     if entries % 20_000 == 0:
-        require_memory(
+        require_diagram_memory(
             entries * _BYTES_PER_ENTRY,
             "the decision diagram of this structure",
             "Use simulate() for an estimate.",
