@@ -10,10 +10,12 @@ from ..._errors import ModelError
 from ..._models.system.blocks import AND, NOT, OR, VOTE, XOR, Block, Input, house_event
 from ..._models.system.fault_tree import FaultTree
 from .document import Definition, Names, attribute, definitions, parse, truth, unsupported
+from .escapes import restore_names
 from .expressions import Expressions
 
 OWN = "sojourn-"
 """Starts the name of each attribute that holds what the format has no place for."""
+ESCAPED = OWN + "escaped"
 
 _REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
 _CONNECTIVES: dict[str, Callable[..., Block]] = {
@@ -32,6 +34,8 @@ _TIME_UNITS = {"hours": "h", "hours-1": "h", "years": "y", "years-1": "y", "fit"
 
 def read(path: Path) -> FaultTree:
     root = parse(path)
+    if root.find(f"attributes/attribute[@name='{ESCAPED}']") is not None:
+        restore_names(root)
     events, parameters = definitions(root)
     defined, used = list(events.all.values()), set[str]()
     gates = {d.name: _gate(d, events, used) for d in defined if d.kind != "basic-event"}
@@ -53,7 +57,7 @@ def read(path: Path) -> FaultTree:
         gates=gates,
         modes=modes,
         descriptions={name: label for name, label in labels.items() if label},
-        name=own.get("name", next(filter(None, titles), "")),
+        name=own.get("name", "") if own else next(filter(None, titles), ""),
         time_unit=own.get("time-unit") or _time_unit(root),
     )
 

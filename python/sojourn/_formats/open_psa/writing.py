@@ -17,8 +17,9 @@ from ..._models.system.system import System
 from ..._parameter import Parameter
 from ..blocks import Namer
 from ..files import replacing
+from .escapes import escape_names
 from .expressions import MISSION_TIME, repairable
-from .reading import OWN
+from .reading import ESCAPED, OWN
 
 _TAGS = {"AND": "and", "parallel": "and", "OR": "or", "series": "or", "NOT": "not", "XOR": "xor"}
 _HELD = ("modes", "descriptions", "name", "time_unit")
@@ -32,6 +33,8 @@ def write(model: object, path: Path) -> None:
         if value and key not in (*model._words, *_HELD):
             raise _no_place(key)
     root = _Document(model).root
+    if escape_names(root):
+        SubElement(root[0], "attribute", name=ESCAPED, value="true")
     indent(root)
     text = f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
     if found := _NOT_XML.search(text):
@@ -74,7 +77,8 @@ class _Document:
             own["top"] = self._name(model.structure)
         own |= {f"mode-{mode}": self._name(item) for mode, item in model.modes.items()}
         for key, value in own.items():
-            SubElement(parent, "attribute", name=OWN + key, value=value)
+            if value:
+                SubElement(parent, "attribute", name=OWN + key, value=value)
 
     def _name(self, item: Input) -> str:
         return item if isinstance(item, str) else self._namer.name(item)
