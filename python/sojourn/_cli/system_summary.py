@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from .._errors import ModelError
 from .._models.system.system import System
 from .._types import Array
 from .common import figure, if_answered, share, table
@@ -22,9 +23,15 @@ def figures(model: System, times: Array) -> dict[str, Any]:
 
 
 def _of_structure(model: System, times: Array, notes: list[str]) -> dict[str, Any]:
+    try:
+        up = model.availability()
+    except ModelError:
+        if not times.size:
+            raise
+        up = if_answered(model.availability, notes)
     long_run: dict[str, Any] = {
-        "availability": model.availability(),
-        "unavailability": model.unavailability(),
+        "availability": up,
+        "unavailability": None if up is None else model.unavailability(),
         "failure_frequency": if_answered(model.failure_frequency, notes),
     }
     if long_run["failure_frequency"]:

@@ -10,16 +10,17 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks as check
-from .._errors import ModelError, within
+from .._errors import ModelError, warn, within
 from .._models.repairable import Repairable
 from .._models.system.component import KEYS, Component
-from .._models.system.parts import Part
+from .._models.system.parts import Held, Part
 from . import files
 from .laws import read_law, write_law
 from .section import Section, Writer
 from .tables import TableOptions, header_key, read_table
 
 _LAWS = ("life", "repair")
+_MENDING = ("mttr", "repair_rate", "model")
 _loading: ContextVar[tuple[Path, ...]] = ContextVar("sojourn_loading", default=())
 
 
@@ -46,14 +47,18 @@ def _read_entries(
 
 
 def _read_part(entry: Section, constant: str) -> Part:
-    entry.allow(constant, *KEYS, "model", "description")
+    entry.allow(constant, *KEYS, "model", "held", "description")
     keys = [key for key in entry if key != "description"]
     if keys == [constant]:
         return check.probability(entry.number(constant), entry.at(constant))
-    for alone in ("model", "probability"):
+    for alone in ("model", "held", "probability"):
         if alone in keys and len(keys) > 1:
             other = next(key for key in keys if key != alone)
             raise ModelError(f"{entry.place}: {alone} and {other} are both given. Keep one.")
+    if keys == ["held"]:
+        if (state := entry.text("held")) not in ("up", "down"):
+            raise check.unknown("state", state, ["up", "down"], entry.at("held"))
+        return Held((state == "up") == (constant == "availability"))
     if keys == ["model"]:
         return _read_model(entry)
     given: dict[str, Any] = {
@@ -94,6 +99,12 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
             raise check.unknown("column", key, known, "headers")
     if "name" not in table:
         raise ModelError(f'headers: there is no column "name" among {table.headers}. Add one.')
+    unread = [header for header in table.headers if header and header_key(header) not in known]
+    if unread and not any(key in table for key in (constant, "availability", *_MENDING)):
+        warn(
+            f"{path.name}: no column gives a repair, so nothing is repaired, and {unread} are not "
+            'read. If one of them is the mean time to repair, name it "mttr".'
+        )
     columns = {key: table[key].texts().tolist() for key in known if key in table}
     for key in (key for key in columns if key not in texts):
         numbers = zip(table[key].numbers(strict=False).tolist(), columns[key], strict=True)
@@ -119,6 +130,8 @@ def _table_options(section: Section) -> TableOptions:
 
 
 def write_component(part: Part, writer: Writer, constant: str) -> dict[str, Any]:
+    if isinstance(part, Held):
+        return {"held": "up" if bool(part) == (constant == "availability") else "down"}
     if isinstance(part, float):
         return {constant: writer.number(part)}
     if isinstance(part, Component):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from .._errors import ModelError
 from .._models.system.fault_tree import FaultTree
 from .._models.system.system import System
 from .blocks import Namer, read_input, read_inputs, write_input
@@ -19,6 +20,7 @@ def read(section: Section) -> System:
     model = FaultTree if "events" in section else System
     components, structure, blocks, constant = model._words
     section.allow(components, structure, blocks, *_SHARED_KEYS, "crews", "common_causes", "spares")
+    _refuse_sunken_structure(section, components, structure)
     parts, descriptions = read_components(section, components, constant)
     arguments: dict[str, Any] = {
         components: parts,
@@ -36,6 +38,17 @@ def read(section: Section) -> System:
     if "preparation" in section:
         arguments["preparation"] = read_law(section.section("preparation"))
     return model(**arguments)
+
+
+def _refuse_sunken_structure(section: Section, components: str, structure: str) -> None:
+    """In TOML, a key written after a table's heading belongs to that table."""
+    table = section.value(components)
+    rootless = structure not in section and "modes" not in section
+    if rootless and isinstance(table, dict) and structure in table:
+        raise ModelError(
+            f'{section.at(components)}: "{structure}" comes after [{components}], and so is read '
+            "as one of them. Move it above the first [table]."
+        )
 
 
 def write(model: System, writer: Writer) -> dict[str, Any]:

@@ -77,7 +77,8 @@ class Analysis(Description):
         else:
             solver = self._independent
             runs = solver.parts.at(times.ravel(), check.tolerance(tol))
-            values = np.concatenate([importance(kind, solver, state) for state in runs])
+            circuit = self._open_circuit
+            values = np.concatenate([importance(kind, solver.plan, circuit, s) for s in runs])
         columns = values.T.reshape(values.shape[1], *times.shape)
         return dict(zip(self.components, columns if times.ndim else columns.tolist(), strict=True))
 
@@ -94,6 +95,8 @@ class Analysis(Description):
         >>> table.probability, table.availability
         (array([0.25, 0.75]), array([0.5, 1. ]))
         """
+        if isinstance(names, set | frozenset) and len(names) > 1:
+            raise ModelError("decompose: a set has no order, and the table needs one. Give a list.")
         chosen: dict[str, int] = {}
         for name in self._known(names, "decompose"):
             if name in chosen:
@@ -138,11 +141,11 @@ class Analysis(Description):
         if isinstance(order, bool) or not isinstance(order, int | np.integer) or order < 0:
             raise ModelError(f"{measure}: max_order is {order!r}. Give a whole number from 0 up.")
         paths, limit = measure == "path_sets", min(int(order), len(names))
-        sets = kernels("structure").minimal_sets(self._circuit, paths, limit)
+        sets = kernels("structure").minimal_sets(self._open_circuit, paths, limit)
         return (frozenset([names[i] for i in members]) for members in sets)
 
     def _require_coherent(self, measure: str) -> None:
-        if not self._circuit.coherent:
+        if not self._open_circuit.coherent:
             raise ModelError(
                 f"{measure}: the tree has NOT or XOR gates, so a failure can mend it, and it has "
                 'no minimal cut sets. Use importance("birnbaum") or "criticality".'

@@ -51,6 +51,22 @@ def _gate(row: Row, graphs: list[Graph]) -> tuple[int, int]:
     raise AssertionError(row.word)
 
 
+def holding(circuit: Circuit, held: Mapping[int, bool]) -> Circuit:
+    """The circuit in which those components are always up (True), or always down."""
+    used = circuit.used
+    if not (held := {i: up for i, up in held.items() if used[i]}):
+        return circuit
+    size, states = circuit.size, sorted(set(held.values()))
+    nodes = np.r_[np.arange(size), size + len(states) + np.arange(len(circuit.kinds))]
+    nodes[list(held)] = [size + states.index(up) for up in held.values()]
+    return circuit._replace(
+        kinds=np.r_[[AT_LEAST] * len(states), circuit.kinds],
+        needs=np.r_[[int(not up) for up in states], circuit.needs],
+        starts=np.r_[[0] * len(states), circuit.starts],
+        inputs=nodes[circuit.inputs],
+    )
+
+
 def require_defined(
     rows: Sequence[Row], components: Mapping[str, object], blocks: Iterable[str], place: str
 ) -> None:

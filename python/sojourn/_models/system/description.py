@@ -14,13 +14,15 @@ from ..._laws import as_law
 from ..._parameter import Parameter, Visit
 from ..repairable import Repairable
 from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing
-from .circuit import require_defined, to_circuit
+from .circuit import holding, require_defined, to_circuit
 from .component import Component
 from .dependence.common_cause import CommonCause, Shocks, checked_causes, shocks_of
 from .dependence.crews import checked_crews, queue_for
 from .dependence.spares import Spares, checked_spares, stocks_in_use
 from .dependence.standby import Standby, standbys_in, visited
-from .parts import Part
+from .parts import Held, Part
+
+_DEEPEST = 100
 
 
 class Words(NamedTuple):
@@ -47,6 +49,7 @@ class Description(Repairable):
     common_causes: tuple[CommonCause, ...]
     spares: tuple[Spares, ...]
     _shocks: Shocks
+    _depth: int
 
     def __init__(
         self,
@@ -76,6 +79,7 @@ class Description(Repairable):
             name=check.text(name, "name") if name != "" else "",
             time_unit=check.text(time_unit, "time_unit"),
         )
+        self.__dict__.update(_depth=_depth_of(self.components, words.components))
         self._check_names()
         self._check_structures()
         self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
@@ -140,6 +144,13 @@ class Description(Repairable):
         return to_circuit(self._rows, self._numbers)
 
     @cached_property
+    def _open_circuit(self) -> Circuit:
+        """The circuit with a constant in place of each component that `given` holds."""
+        parts = enumerate(self.components.values())
+        held = {i: bool(p) != self._numbers_fail for i, p in parts if type(p) is Held}
+        return holding(self._circuit, held)
+
+    @cached_property
     def _has_standby(self) -> bool:
         """Whether there is a standby block in the structure, in a mode or among the named ones."""
         roots = [self.structure, *self.blocks.values(), *self.modes.values()]
@@ -193,11 +204,11 @@ class Description(Repairable):
         >>> pumps.given(down=["a"]).availability()
         0.8
         """
-        held = dict.fromkeys(self._known(up, "given, up"), float(not self._numbers_fail))
+        held = dict.fromkeys(self._known(up, "given, up"), Held(not self._numbers_fail))
         for name in dict.fromkeys(self._known(down, "given, down")):
             if name in held:
                 raise ModelError(f'given: "{name}" is both up and down. Keep one of the two.')
-            held[name] = float(self._numbers_fail)
+            held[name] = Held(self._numbers_fail)
         return self.replace(**{self._words.components: {**self.components, **held}})
 
     def _arguments(self) -> dict[str, Any]:
@@ -270,13 +281,24 @@ def _parts(given: object, place: str) -> dict[str, Part]:
             check.text(name, place)
         if type(part) is float and 0 <= part <= 1:
             continue
-        if not isinstance(part, Component | Repairable):
+        if not isinstance(part, Component | Repairable | Held):
             if hasattr(part, "cdf"):
                 raise ModelError(
                     f'{place}, "{name}": {part!r:.80} is a law. Write Component(life=...).'
                 )
             parts[name] = check.probability(part, f'{place}, "{name}"')
     return parts
+
+
+def _depth_of(parts: Mapping[str, Part], place: str) -> int:
+    """How many systems lie one inside another. Their measures call each other, unlike blocks."""
+    inner = (p._depth for p in parts.values() if type(p) is not float and hasattr(p, "_depth"))
+    if (depth := 1 + max(inner, default=0)) > _DEEPEST:
+        raise ModelError(
+            f"{place}: systems lie more than {_DEEPEST} deep inside one another. Write the inner "
+            "ones as blocks, which nest to any depth."
+        )
+    return depth
 
 
 def _inputs(given: object, place: str) -> dict[str, Input]:

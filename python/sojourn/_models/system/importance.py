@@ -5,17 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..._backend import kernels
+from ..._backend.structure_types import Circuit, Plan
 from ..._errors import ModelError
 from ..._types import Array
-from .independent import Independent
 from .parts import Chances
 
 KINDS = ("birnbaum", "criticality", "fussell_vesely", "raw", "rrw")
 
 
-def importance(kind: str, solver: Independent, state: Chances) -> Array:
+def importance(kind: str, plan: Plan, circuit: Circuit, state: Chances) -> Array:
     """One kind of importance, with a row for each time and a column for each component."""
-    plan = solver.plan
     if kind == "birnbaum":
         return plan.birnbaum(*state)
     down = plan.evaluate(*state)[:, 1:]
@@ -27,7 +26,7 @@ def importance(kind: str, solver: Independent, state: Chances) -> Array:
     if kind == "criticality":
         return plan.birnbaum(*state) * (state.down / down)
     if kind == "fussell_vesely":
-        unions: Array = kernels("structure").cut_set_unions(solver.circuit, *state)
+        unions: Array = kernels("structure").cut_set_unions(circuit, *state)
         return np.minimum(unions / down, 1)
     with np.errstate(divide="ignore", over="ignore"):
         held = plan.conditional(*state)

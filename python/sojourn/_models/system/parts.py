@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,9 +11,16 @@ import numpy as np
 from ..._types import Array, Mask
 from ..repairable import Repairable
 from .component import Component
+from .periods import periods_of, refuse_lockstep
 
 Part: TypeAlias = float | Component | Repairable
 _CELLS = 1_000_000
+
+
+class Held(float):
+    """The constant, 0 or 1, of a component that `given` holds. It is in no cut set or path set."""
+
+    __slots__ = ()
 
 
 class Chances(NamedTuple):
@@ -49,6 +57,8 @@ class Parts:
 
     def at(self, times: Array, tol: float) -> Iterator[Chances]:
         """The chances at each time, in runs of times short enough to hold."""
+        if self.others and np.isinf(times).any():
+            refuse_lockstep(self.periods)
         each = self._share(tol)
         solved = [_chances(part, times, each) for part, _ in self.others]
         return self._filled(times, solved, self._two_state)
@@ -85,6 +95,12 @@ class Parts:
         models: list[Any] = [_as_model(part) for part, _ in self.others]
         each = self._share(tol)
         return np.column_stack([times * m.mean_availability(times, tol=each) for m in models])
+
+    @cached_property
+    def periods(self) -> list[float]:
+        """The period of each component whose availability never settles."""
+        swings = ((set(periods_of(part)), columns) for part, columns in self.others)
+        return [period for own, columns in swings for period in own for _ in columns[:2]]
 
     @property
     def constant(self) -> bool:

@@ -132,7 +132,7 @@ def _has_no_memory(process: SemiMarkov) -> bool:
 
 
 def _no_exact_method(wiring: Wiring, i: int) -> ModelError:
-    shown = " ".join(repr(wiring.parts[i]).split())
+    shown = repr(wiring.parts[i]).splitlines()[0]
     return ModelError(
         f'components, "{wiring.names[i]}": {shown:.120} has times that are not exponential. There '
         "is no exact method for such a component if it shares crews, stands by or has a common "

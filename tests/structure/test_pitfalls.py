@@ -1,0 +1,127 @@
+"""Models on which the plain method would give a wrong answer, or none."""
+
+import json
+import pickle
+import re
+from xml.etree import ElementTree
+
+import pytest
+
+import sojourn as sj
+from sojourn._cli import main
+
+
+def sets(found):
+    return sorted("".join(sorted(names)) for names in found)
+
+
+@pytest.mark.parametrize("tree", [False, True])
+def test_held_components_are_in_no_cut_set(backend, tmp_path, tree):
+    if tree:
+        model = sj.FaultTree(dict.fromkeys("abcd", 0.1), sj.OR(sj.VOTE(2, *"abc"), "d"))
+    else:
+        model = sj.System(dict.fromkeys("abcd", 0.9), sj.series(sj.at_least(2, *"abc"), "d"))
+    out = model.given(down=["a"])
+    for copy in (out, pickle.loads(pickle.dumps(out)), sj.load(out.save(tmp_path / "m.toml"))):
+        assert sets(copy.cut_sets(max_order=1)) == ["b", "c", "d"]
+        assert sets(copy.path_sets()) == ["bcd"]
+    assert out.importance("fussell_vesely") == pytest.approx(
+        {"a": 0, **dict.fromkeys("bcd", 0.1 / 0.271)}
+    )
+    assert sets(model.given(up=["a", "d"]).cut_sets()) == ["bc"]
+    assert sets(out.given(up=["b"]).cut_sets()) == ["c", "d"]
+    assert sets(model.given(down=["d"]).cut_sets()) == [""]
+
+
+def test_a_plain_constant_of_one_stays_in_its_cut_sets():
+    assert sets(sj.System({"a": 1.0, "b": 0.0}, sj.parallel("a", "b")).cut_sets()) == ["ab"]
+
+
+def clockwork(life, repair):
+    return sj.Component(life=sj.Deterministic(life), repair=sj.Deterministic(repair))
+
+
+def pair(a, b):
+    return sj.System({"a": a, "b": b}, sj.series("a", "b"))
+
+
+RACE = sj.SemiMarkov(
+    [
+        sj.Transition("up", "down", sj.Deterministic(0.5)),
+        sj.Transition("up", "down", sj.Uniform(low=2, high=3), name="late"),
+        sj.Transition("down", "up", sj.Deterministic(0.1)),
+    ],
+    up=["up"],
+)
+TWO_LIVES = sj.Component(life=sj.Empirical([5, 11]), repair=sj.Deterministic(1))
+
+
+@pytest.mark.parametrize(
+    "other", [clockwork(5, 1), clockwork(7, 2), RACE, TWO_LIVES, pair(clockwork(5, 1), 0.9)]
+)
+def test_the_long_run_of_components_in_step_is_refused(other):
+    with pytest.raises(sj.ModelError, match=r"in step.*mean_availability"):
+        pair(clockwork(5, 1), other).availability()
+
+
+@pytest.mark.parametrize(
+    ("other", "share"),
+    [
+        (clockwork(2**0.5, 1), 2**0.5 / (2**0.5 + 1)),
+        (sj.Component(life=sj.Deterministic(5), mttr=1), 5 / 6),
+        (sj.Component(life=sj.Empirical([4, 5]), repair=sj.Deterministic(1)), 9 / 11),
+        (sj.example("planned_overhaul"), sj.example("planned_overhaul").availability()),
+    ],
+)
+def test_components_that_drift_apart_have_a_long_run(other, share):
+    assert pair(clockwork(5, 1), other).availability() == pytest.approx(5 / 6 * share)
+
+
+def test_components_in_step_have_answers_at_given_times(tmp_path, capsys):
+    model = pair(clockwork(5, 1), clockwork(5, 1))
+    assert model.mean_availability(12) == pytest.approx(5 / 6)
+    path = str(model.save(tmp_path / "m.toml"))
+    assert main(["run", path, "--at", "5.5"]) == 0
+    assert "in step" in capsys.readouterr().out
+    main(["run", path, "--at", "5.5", "--json"])
+    assert json.loads(capsys.readouterr().out)["at"]["availability"] == [0]
+
+
+def test_systems_nest_to_a_stated_depth():
+    model = sj.System({"a": sj.Component(mttf=9, mttr=1)}, "a")
+    for _ in range(99):
+        model = pair(model, 0.999)
+    assert model.availability() == pytest.approx(0.9 * 0.999**99)
+    with pytest.raises(sj.ModelError, match=r"100 deep.*blocks"):
+        pair(model, 0.9)
+
+
+def test_a_table_needs_its_names_in_order():
+    with pytest.raises(sj.ModelError, match="no order"):
+        pair(0.9, 0.8).decompose({"a", "b"})
+
+
+def test_an_unread_repair_column_is_pointed_out(tmp_path):
+    (tmp_path / "p.csv").write_text("name,mttf,downtime\na,900,42\n")
+    path = tmp_path / "m.toml"
+    path.write_text('format = 1\nkind = "system"\ncomponents = "p.csv"\nstructure = "a"')
+    with pytest.warns(UserWarning, match=r"nothing is repaired.*downtime"):
+        sj.load(path)
+
+
+def test_a_structure_below_the_components_is_pointed_out(tmp_path):
+    path = tmp_path / "m.toml"
+    path.write_text('format = 1\nkind = "system"\n[components]\na = 0.9\nstructure = "a"')
+    with pytest.raises(sj.ModelError, match="Move it above"):
+        sj.load(path)
+
+
+def test_open_psa_names_are_written_as_identifiers(tmp_path):
+    names = ["1", "no power", "a.b", "a--b", "-", "ok-name", "_x31_", "_x31 ", "Kühler"]
+    tree = sj.FaultTree(dict.fromkeys(names, 0.1), modes={"at sea": sj.OR(*names)})
+    path = tree.save(tmp_path / "t.xml")
+    written = {e.get("name") for e in ElementTree.parse(path).iter()} - {None}
+    assert all(re.fullmatch(r"[A-Za-z_]\w*(-\w+)*", name) for name in written)
+    assert 'value=""' not in path.read_text()
+    assert "ok-name" in written
+    assert sj.load(path) == tree
