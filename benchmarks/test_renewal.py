@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import renewal_peers as peers
 from scipy import stats
 
+import renewal_peers as peers
 import sojourn as sj
 from sojourn import Deterministic, Exponential, Gamma, LogNormal, Transition, Uniform, Weibull
 
@@ -155,7 +155,7 @@ def test_beside_laplace_inversion(case, name, best_time, report):
 
 
 def test_other_methods_miss_near_fixed_times(capsys, best_time):
-    """Why the solver is neither an inversion nor a lattice: a life, then a repair of 100 sqrt(2)."""
+    """Why the solver is neither an inversion nor a lattice: a life and a repair of 100 sqrt(2)."""
     repair, t = 100 * np.sqrt(2), times(2000)
     model = alternating(Gamma(shape=1, scale=300), Deterministic(repair))
     exact = model.availability(t, tol=1e-12)

@@ -1,4 +1,4 @@
-"""Processes whose state probabilities are known exactly, by methods that the solver does not use."""
+"""Processes whose state probabilities are known exactly, by methods the solver does not use."""
 
 import heapq
 from collections import defaultdict

@@ -34,4 +34,5 @@ def evaluate(knots: Array, coefficients: Array, z: Array, derivative: bool = Fal
     terms = np.moveaxis(coefficients[piece], -1, 0)
     if derivative:
         terms = chebyshev.chebder(terms) / half
-    return chebyshev.chebval((z - knots[piece]) / half - 1, terms, tensor=False)
+    values = chebyshev.chebval((z - knots[piece]) / half - 1, terms, tensor=False)
+    return np.asarray(values, dtype=np.float64)

@@ -2,9 +2,8 @@
 
 import numpy as np
 import pytest
-from exact_processes import random_phases, random_shifted_gammas
 
-import sojourn as sj
+from exact_processes import random_phases, random_shifted_gammas
 
 
 def some_times(rng, horizon):

@@ -174,7 +174,7 @@ class Uniform(Law):
 
     Examples
     --------
-    >>> sj.Uniform(low=10, high=50).cdf(20)
+    >>> round(sj.Uniform(low=10, high=50).cdf(20), 9)
     0.25
     """
 
