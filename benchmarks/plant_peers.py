@@ -64,9 +64,10 @@ def storm(m, times, folder):
 
     path = folder / "plant.sm"
     path.write_text(prism_program(m))
-    program = stormpy.parse_prism_program(str(path), prism_compat=True)
+    program = stormpy.parse_prism_program(str(path), prism_compatibility=True)
     questions = [*(f'P=? [F[{t},{t}] "up"]' for t in times), 'LRA=? ["up"]']
-    formulas = stormpy.parse_properties_for_prism_program(";".join(questions), program)
+    formulas = stormpy.parse_properties(";".join(questions), program)
     model = stormpy.build_model(program, formulas)
     start = model.initial_states[0]
-    return [stormpy.model_checking(model, f).get_value(start) for f in formulas]
+    results = (stormpy.model_checking(model, f, only_initial_states=True) for f in formulas)
+    return [result.get_value(start) for result in results]
