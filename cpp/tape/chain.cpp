@@ -4,6 +4,7 @@
 
 #include "markov/dense.hpp"
 #include "markov/solve.hpp"
+#include "shared/errors.hpp"
 #include "tape/exponential.hpp"
 #include "tape/settled.hpp"
 #include "tape/uniformised.hpp"
@@ -15,6 +16,8 @@ using markov::Chain;
 
 constexpr std::size_t largest_dense = 32, largest_dense_gradient = 3000;
 constexpr double adjoint_tol = 1e-10, largest_rate = 1e200;
+/// The slopes of a total lose a digit for each tenfold of the moves that it spans.
+constexpr double most_moves = 1e10;
 
 class ChainBlock final : public Block {
 public:
@@ -41,6 +44,8 @@ public:
         const ChainSlopes slopes{given.chain, given.initial, weights,
                                  by_rate,     by_initial,    by_weight};
         const double t = v[form_.time];
+        if (total() && given.rates.size() > 0 && std::ranges::max(given.rates) * t > most_moves)
+            throw ModelError("rounding would spoil it over so many moves. Ask for the long run.");
         if (!in_time())
             settled_slopes(given, slopes, work);
         else if (size_ <= largest_dense ||

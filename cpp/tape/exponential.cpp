@@ -186,6 +186,14 @@ private:
             const double scale = 1 / (i < states ? markov::sum_of(m[0][i], states) : m[0][i][i]);
             for (std::size_t j = 0; j < space_.size; ++j) m[0][i][j] *= scale;
         }
+        // Only differences within a column of the derivative count. What its entries share would
+        // grow with the time, until it drowned them.
+        if constexpr (dual) {
+            for (std::size_t j = 0; j < states; ++j) {
+                const double shared = m[1][j][j];
+                for (std::size_t i = 0; i < states; ++i) m[1][i][j] -= shared;
+            }
+        }
     }
 
     const Space& space_;

@@ -108,6 +108,20 @@ def test_a_rate_of_zero_has_the_slope_from_inside(backend, t):
     assert_close(f, rates, of_a_chain("availability", edges, 3, t))
 
 
+@pytest.mark.parametrize("build", [catalogue.chain, catalogue.forked])
+def test_a_very_late_time_has_the_slopes_of_the_long_run(backend, build):
+    late, limit = (build().compile("availability", t=t) for t in (1e30, None))
+    assert late.gradient(late.x0) == pytest.approx(limit.gradient(limit.x0), rel=1e-9, abs=1e-12)
+
+
+def test_a_total_over_too_many_moves_has_no_gradient(backend):
+    late, later = (catalogue.forked().compile("mean_availability", t=t) for t in (1e9, 1e30))
+    limit = catalogue.forked().compile("availability")
+    assert late.gradient(late.x0) == pytest.approx(limit.gradient(limit.x0), abs=1e-6)
+    with pytest.raises(sj.ModelError, match="Ask for the long run"):
+        later.gradient(later.x0)
+
+
 def test_a_structure_keeps_the_digits_of_tiny_slopes(backend):
     parts = {
         name: sj.Component(failure_rate=1e-9 * (k + 1), mttr=2 + k) for k, name in enumerate("abc")

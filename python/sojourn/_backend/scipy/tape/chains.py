@@ -16,7 +16,7 @@ from .. import markov
 from .block import Declined, Step, filled, pull
 
 _ALWAYS_DENSE, _DENSE_UP_TO = 64, 1000
-_FEW_STEPS = 100
+_FEW_STEPS, _MOST_MOVES = 100, 1e10
 _SAME_END = 1e-9
 
 
@@ -78,6 +78,8 @@ class Markov(Step):
             by_rate, by_initial, by_weight = self._settling(rates, initial, row)
         else:
             steps = rates.max(initial=0) * v[form.time]
+            if form.reading == Reading.TOTAL and steps > _MOST_MOVES:
+                raise Declined("rounding would spoil it over so many moves. Ask for the long run.")
             dense = self._size <= (_DENSE_UP_TO if steps > _FEW_STEPS else _ALWAYS_DENSE)
             solve = self._dense if dense else self._uniformised
             by_rate, by_initial, by_weight = solve(rates, initial, row, v[form.time])
@@ -101,7 +103,13 @@ class Markov(Step):
         generator = np.pad(self._generator(rates).toarray(), (0, 1))
         generator[:n, n] = row * total
         start, end = np.append(initial, 0), np.append(row * (not total), total)
-        moved, slopes = linalg.expm_frechet(generator * t, np.outer(end, start) * t)
+        squarings = max(math.frexp(t * rates.sum())[1] + 2, 0)
+        step = math.ldexp(t, -squarings)
+        moved, slopes = linalg.expm_frechet(generator * step, np.outer(end, start) * step)
+        for _ in range(squarings):
+            moved, slopes = moved @ moved, moved @ slopes + slopes @ moved
+            moved[:n] /= moved[:n, :n].sum(axis=1, keepdims=True)
+            slopes[:n, :n] -= slopes.diagonal()[:n].copy()  # only differences in a column count
         by_rate = slopes[self._form.targets, self._sources] - slopes[self._sources, self._sources]
         return by_rate, (moved @ end)[:n], (slopes[n] if total else start @ moved)[:n]
 

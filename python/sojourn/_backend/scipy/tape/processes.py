@@ -116,7 +116,9 @@ class Renewal(Step):
                         sizes,
                     )
         fine, coarse = (4 * sums[:-1] - sums[1:]) / 3
-        if (np.abs(fine - coarse) > _AGREEMENT * form.tol * sizes).any():
+        # Numbers are compared by what a relative change of each does.
+        error, scale = (np.nanmax(np.abs(slopes * v)) for slopes in (fine - coarse, sizes))
+        if error > _AGREEMENT * form.tol * scale:
             return None
         pull(form.initial, np.array(worths)[:, -1], fine)
         return fine

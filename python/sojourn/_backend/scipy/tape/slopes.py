@@ -6,13 +6,17 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import integrate, special
+from scipy import special
 
 from ...._types import Array
 from ...law_types import Family, Part, Parts
 from ...tape_types import LawForm
 from .. import laws
 from .block import Declined, filled
+
+_STEP = 1 / 16
+_NODES = np.arange(-3.5, 4.5, _STEP).tolist()
+"""A double-exponential rule for the half line."""
 
 
 def law_at(form: LawForm, v: Array) -> Parts:
@@ -82,10 +86,10 @@ def _gamma_by_shape(shape: float, x: Array) -> Array:
     side = np.where(x < shape, -1.0, 1.0)
     width = 1 / np.maximum(np.abs(x - shape), np.minimum(math.sqrt(shape), shape))
     offset = np.log(x) - special.digamma(shape)
-
-    def integrand(s: float) -> Array:
-        step = np.minimum(side * width * s, 700)
-        return (offset + step) * np.exp(shape * step - x * np.expm1(step))
-
-    tail = integrate.quad_vec(integrand, 0, np.inf, epsrel=1e-11)[0]
+    tail = np.zeros(len(x))
+    for u in _NODES:
+        s = math.exp(u - math.exp(-u))
+        step = np.minimum(side * width * s, 600)
+        weight = _STEP * s * (1 + math.exp(-u))
+        tail += weight * (offset + step) * np.exp(shape * step - x * np.expm1(step))
     return -side * width * tail * np.exp(shape * np.log(x) - x - special.gammaln(shape))
