@@ -13,6 +13,7 @@ _UNITS = {"": 0, "K": 1, "M": 2, "G": 3, "T": 4}
 _SHARE_OF_FREE = 0.8
 _NOT_WORTH_ASKING = 32e6
 _WHERE_UNKNOWN = 8e9
+_LARGEST_MACHINE = 1e12
 DIAGRAM_BUDGET = 2e9
 _CGROUPS = (
     ("/sys/fs/cgroup/", "memory.max", "anon"),
@@ -36,9 +37,11 @@ def require_memory(needed: float, what: str, remedy: str) -> None:
     if needed < _NOT_WORTH_ASKING and _VARIABLE not in os.environ:
         return
     if needed > (limit := memory_limit()):
+        enough = _size(max(2 * limit, 1.25 * needed)).replace(" ", "")
+        example = f", such as {_VARIABLE}={enough}" if needed < _LARGEST_MACHINE else ""
         raise LimitError(
             f"{what} needs {_size(needed)} of memory, and the limit is {_size(limit)}. "
-            f"{remedy} Or raise the limit with {_VARIABLE}, such as {_VARIABLE}=16GB."
+            f"{remedy} Or raise the limit with {_VARIABLE}{example}."
         )
 
 

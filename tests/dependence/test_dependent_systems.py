@@ -216,3 +216,30 @@ def test_too_many_up_states_are_refused_without_counting_them_all():
     parts = {str(i): sj.Component(mttf=1000 + i, mttr=3) for i in range(1000)}
     with pytest.raises(sj.LimitError, match="states or more"):
         sj.System(parts, sj.at_least(990, *parts)).mttf()
+
+
+@pytest.mark.parametrize("needed", [2, 4])
+def test_lumped_components_have_the_importance_of_each_held_alone(needed):
+    parts = alike("abc", mttf=50, mttr=9) | alike("d", mttf=30, mttr=4)
+    parts |= alike("ef", mttf=50, mttr=9)
+    structure = sj.standby(*parts, needed=needed, dormancy=0.2, switch=0.9)
+    system = sj.System(parts, structure, crews=2, common_causes=[sj.CommonCause([*"bc"], beta=0.1)])
+    expected = {
+        name: system.given(down=name).unavailability() - system.given(up=name).unavailability()
+        for name in parts
+    }
+    assert system.importance("birnbaum") == pytest.approx(expected, rel=1e-9)
+
+
+def test_the_importance_of_many_identical_machines():
+    parts = alike(range(300), failure_rate=1e-4, mttr=20)
+    found = sj.System(parts, sj.at_least(295, *parts), crews=3).importance("birnbaum")
+    assert list(found.values()) == pytest.approx([failed_of(299, 3, 2e-3)[5]] * 300, rel=1e-7)
+
+
+def test_the_suggested_memory_limit_is_enough(monkeypatch):
+    monkeypatch.setenv("SOJOURN_MEMORY_LIMIT", "1MB")
+    with pytest.raises(sj.LimitError, match=r"needs 1\d\d GB.*LIMIT=\d{3}GB"):
+        sj._memory.require_memory(120e9, "the work", "")
+    with pytest.raises(sj.LimitError, match=r"TB.*with SOJOURN_MEMORY_LIMIT\.$|PB.*LIMIT\.$"):
+        machines(40).availability()

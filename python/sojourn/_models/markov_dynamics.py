@@ -107,7 +107,9 @@ class MarkovDynamics(Dynamics):
         limit = self.started(np.full(self.size, 1 / self.size))._checked_limit(want)
         class_share = np.bincount(limit.classes + 1, limit.shares)[limit.classes + 1]
         entries = limit.shares * self._leaving()
-        return np.divide(class_share, entries, out=np.full(self.size, np.inf), where=entries > 0)
+        never = np.full(self.size, np.inf)
+        with np.errstate(over="ignore"):
+            return np.divide(class_share, entries, out=never, where=entries > 0)
 
     def jumps(self) -> tuple[Array, Array]:
         leaving = self._leaving()[self._sources]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
@@ -53,6 +53,14 @@ class Model(ABC):
     @property
     def parameters(self) -> dict[str, float]:
         """Every number as it was given, in the order given, by its path or its Parameter's name."""
+        return self._numbers_met(self._visit)
+
+    def _visit_named(self, visit: Visit) -> None:
+        """As `_visit`, but it may skip plain numbers that `_identity` holds."""
+        self._visit(visit)
+
+    @staticmethod
+    def _numbers_met(walk: Callable[[Visit], object]) -> dict[str, float]:
         found: dict[str, float] = {}
 
         def note(path: str, value: float) -> float:
@@ -64,7 +72,7 @@ class Model(ABC):
                 )
             return value
 
-        self._visit(note)
+        walk(note)
         return found
 
     def with_parameters(self, values: Mapping[str, float]) -> Self:
@@ -123,7 +131,9 @@ class Model(ABC):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Model) or type(other) is not type(self):
             return NotImplemented
-        return self._identity() == other._identity() and self.parameters == other.parameters
+        return self._identity() == other._identity() and (
+            self._numbers_met(self._visit_named) == self._numbers_met(other._visit_named)
+        )
 
     def __hash__(self) -> int:
         return hash((type(self).__name__, self.name))

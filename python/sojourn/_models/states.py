@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any, TypeAlias, overload
 
 import numpy as np
@@ -98,6 +99,9 @@ class States:
         if isinstance(states, str):
             if states in self.labels and self._positions.get(states) is None:
                 return self.labels[states]
+            if self.labels and self._positions.get(states) is None:
+                known = chain(self.labels, self.names)
+                raise check.unknown("state or label", states, known, place)
             states = [states]
         elif hasattr(states, "keys"):
             states = _from_mapping(states)

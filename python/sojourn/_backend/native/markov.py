@@ -25,9 +25,7 @@ def transient(
     workers: int,
     progress: Progress,
 ) -> Answer:
-    return Answer(
-        *core.transient(chain, initial, times, weights, total, tol, workers, progress)
-    )
+    return Answer(*core.transient(chain, initial, times, weights, total, tol, workers, progress))
 
 
 def limit(

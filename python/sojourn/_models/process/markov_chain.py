@@ -113,6 +113,13 @@ class MarkovChain(Process):
             new = dict(zip(old, rates, strict=True))
         return {"transitions": new, **self._visit_settings(visit)}
 
+    def _visit_named(self, visit: Visit) -> None:
+        if not isinstance(self._rates, Rates):
+            for (source, target), rate in self._rates.items():
+                if isinstance(rate, Parameter):
+                    visit(f"{source}->{target}.rate", rate)
+        self._visit_settings(visit)
+
     def _lines(self) -> Iterator[str]:
         return (f"{a} -> {b} at the rate {rate:.6g}" for (a, b), rate in self._rates.items())
 

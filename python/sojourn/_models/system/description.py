@@ -86,7 +86,7 @@ class Description(Repairable):
         self.__dict__.update(spares=checked_spares(spares, self.components))
         shared = self.preparation or self.common_causes or self.spares or self._has_standby
         if shared or any(map(_may_share_parameters, self.components.values())):
-            self.parameters  # noqa: B018  (raises if one name has two values)
+            self._numbers_met(self._visit_named)  # raises if one name has two values
 
     def _check_names(self) -> None:
         words = self._words
@@ -237,12 +237,24 @@ class Description(Repairable):
         }
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
+        return self._visit_with(self.components, visit)
+
+    def _visit_named(self, visit: Visit) -> None:
+        plain = {}
+        for name, part in self.components.items():
+            if isinstance(part, Repairable):
+                part._visit_named(_under(name, visit))
+            else:
+                plain[name] = part
+        self._visit_with(plain, visit)
+
+    def _visit_with(self, components: Mapping[str, Part], visit: Visit) -> dict[str, Any]:
         number = self._words.number
         parts = {
             name: visit(f"{name}.{number}", part)
             if isinstance(part, float)
             else _visited(part, name, visit)
-            for name, part in self.components.items()
+            for name, part in components.items()
         }
         preparation = self.preparation and self.preparation._visit("preparation", visit)
         causes = [
@@ -312,6 +324,10 @@ def _may_share_parameters(part: Part) -> bool:
     if isinstance(part, Component):
         return any(type(value) is not float for value in part._given.values())
     return isinstance(part, Parameter | Repairable)
+
+
+def _under(name: str, visit: Visit) -> Visit:
+    return lambda path, value: visit(f"{name}.{path}", value)
 
 
 def _visited(part: Component | Repairable, name: str, visit: Visit) -> Part:

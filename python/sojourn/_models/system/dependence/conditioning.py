@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -10,10 +11,11 @@ import numpy as np
 
 from ...._backend.structure_types import PARITY
 from ...._errors import LimitError, ModelError
-from ...._types import Array
+from ...._types import Array, Indices
 from ...dynamics import Demand
 from .dependent import Dependent
 from .gates import Gate, add, parallel, series
+from .lumping import lumped
 from .wiring import Wiring, wiring_of
 
 if TYPE_CHECKING:
@@ -32,11 +34,13 @@ def importance(system: Analysis, kind: str, times: Array, want: Demand) -> Array
         return np.column_stack([down(wiring) for wiring in wirings])
 
     def held(side: str) -> Array:
-        return each(wiring_of(system.given(**{side: name})) for name in system.components)
+        wirings = (wiring_of(system.given(**{side: wiring.names[i]})) for i in solved)
+        return each(wirings)[:, columns]
 
+    wiring, numbers = wiring_of(system), range(len(system.components))
+    solved, columns = np.unique(_first_alike(wiring), return_inverse=True)
     if kind == "birnbaum":
         return held("down") - held("up")
-    wiring, numbers = wiring_of(system), range(len(system.components))
     if not (whole := down(wiring)[:, None]).all():
         raise ModelError(
             f'importance: "{kind}" is relative to the unavailability, which is 0 here. '
@@ -49,6 +53,16 @@ def importance(system: Analysis, kind: str, times: Array, want: Demand) -> Array
         return each(_unless_cut(wiring, [cut for cut in cuts if i in cut]) for i in numbers) / whole
     with np.errstate(divide="ignore", over="ignore"):
         return held("down") / whole if kind == "raw" else whole / held("up")
+
+
+def _first_alike(wiring: Wiring) -> Indices:
+    """For each component, the first one that leaves the same system behind when it is held."""
+    first = np.arange(len(wiring.parts))
+    for group in wiring.groups():
+        with suppress(ModelError):  # times that are not exponential: none are lumped
+            for alike in lumped(wiring, group).members:
+                first[alike] = alike[0]
+    return first
 
 
 def _cut_sets(system: Analysis) -> list[list[int]]:
