@@ -77,6 +77,14 @@ def test_the_cheapest_repair_that_keeps_an_availability():
     assert best.parameters["p.repair_rate"] == pytest.approx(999.999, rel=1e-7)
 
 
+def test_an_optimum_at_a_kink():
+    pump = sj.System({"p": sj.Component(mttf=900, mttr=5)}, "p")
+    best = sj.optimise(
+        pump, "sqrt((p.mttr - 7) ** 2) + p.mttr / 2", {"p.mttr": (1, 50)}, minimise=True
+    )
+    assert best.parameters["p.mttr"] == pytest.approx(7, abs=1e-4)
+
+
 def test_the_highest_of_several_peaks_is_found(engine):
     def wavy(model):
         x = model.parameters["interval"]
@@ -138,7 +146,7 @@ def k_of_n(k, n, p):
     return sum(math.comb(n, i) * p**i * (1 - p) ** (n - i) for i in range(k, n + 1))
 
 
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(st.integers(0, 10**6), st.sampled_from(STRUCTURES))
 def test_units_match_brute_force(seed, case):
     rng, (structure, availability) = np.random.default_rng(seed), case

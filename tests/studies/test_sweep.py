@@ -79,6 +79,21 @@ def test_a_row_of_nan_keeps_its_place():
     assert "pump.mttf" in table["error"][1]
 
 
+def test_typed_columns_are_written_as_they_read(tmp_path):
+    fleet = {
+        "imo": pd.array([9123456, None], "Int64"),
+        "built": pd.to_datetime(["2020-01-31", None]),
+        "voyage": np.array([30_000_000_000, 1], "m8[us]"),
+        "draught": np.float32([0.1, 7]),
+        "chance": [0.5, 1],
+    }
+    sj.sweep(SHIP, pd.DataFrame(fleet), out=tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().splitlines()[1:] == [
+        "9123456,2020-01-31,30000000000 microseconds,0.1,0.5,0.5,",
+        ",,1 microseconds,7,1,1,",
+    ]
+
+
 def test_a_fleet_of_no_ships(tmp_path):
     for out in (None, tmp_path / "out.csv", tmp_path / "out.parquet"):
         table = sj.sweep(PUMP, {"pump.mttf": []}, out=out)
@@ -187,6 +202,7 @@ def test_the_answers_do_not_depend_on_how_the_work_is_shared(name, count):
         ({"rows": None, "draws": {"pump.mttf": 5}}, "not a law"),
         ({"measures": "availabilty"}, 'Did you mean "availability"'),
         ({"measures": "mttf", "t": 5}, '"t"'),
+        ({"t": []}, "no entries"),
         ({"executor": 4}, "not an executor"),
         ({"out": "result.xlsx"}, ".csv or .parquet"),
         ({"out": "absent/result.csv"}, "no folder"),

@@ -27,6 +27,7 @@ _LOSSES = (
     "count.mean",
     "repair_time.mean",
 )
+_OF_A_READING = ("x", "q", "k", "states", "name")
 _GAINS = (*CHANCES_OF_UP, "mttf", "mean_up_time")
 
 
@@ -84,7 +85,8 @@ def measure_of(model: Model, node: ast.expr, shared: Mapping[str, Any], place: s
         if order and len(set(keys)) < len(values):
             raise ModelError(f"{place}: {label:.80} has too many arguments. It takes {order}.")
         own = {key: literal(value, place) for key, value in zip(keys, values, strict=False)}
-    taken = {key: value for key, value in shared.items() if key in order or "." in name}
+    takes = [*order, *_OF_A_READING] if "." in name else order
+    taken = {key: value for key, value in shared.items() if key in takes}
     return Measure(label, name, taken | own)
 
 

@@ -62,17 +62,27 @@ def body(columns: Mapping[str, Cells]) -> bytes:
     return b"".join(pieces)
 
 
+def _decimals(column: Cells) -> Cells:
+    """The shortest text that reads back the same. A whole number, such as an id, has no point."""
+    if column.dtype == float:
+        texts = np.array(list(map(repr, column.tolist())), "S24")
+    else:
+        texts = column.astype("S32")
+    whole = np.flatnonzero((column == np.floor(column)) & (np.abs(column) < 1e15))
+    texts[whole], texts[np.isnan(column)] = column[whole].astype(np.int64), b""
+    return texts
+
+
 def _plain(column: Cells) -> tuple[Cells, Indices]:
     """The cells as text of fixed width, and the rows for which that will not do."""
     kind, none = column.dtype.kind, np.zeros(0, np.int64)
     if kind == "f":
-        texts = np.array(list(map(repr, column.astype(float).tolist())), "S24")
-        texts[np.isnan(column)] = b""
-        return texts, none
+        return _decimals(column), none
     if kind in "iu":
         return column.astype("S20"), none
     if kind in "Mm":
-        return np.where(np.isnat(column), b"", column.astype("S")), none
+        texts = np.datetime_as_string(column, "auto") if kind == "M" else list(map(str, column))
+        return np.where(np.isnat(column), b"", np.array(texts, "S")), none
     if kind == "O":
         return np.zeros(len(column), "S1"), np.flatnonzero(~is_empty(column))
     matrix = as_matrix(column)

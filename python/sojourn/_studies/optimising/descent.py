@@ -7,6 +7,7 @@ so that one tolerance serves an unavailability of 1e-12 as well as a cost in mil
 from __future__ import annotations
 
 import warnings
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -27,8 +28,8 @@ _MARGIN = 1e-10
 _EQUAL, _SLACK = 1e-8, 1e-13
 _WALL = 1e6
 """The score where there is none. A line search backs away from it."""
-_ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-9
-_PATIENCE, _STILL = 3, 1e-10
+_ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-7
+_PATIENCE = 4
 
 
 @np.errstate(all="ignore")
@@ -90,7 +91,7 @@ def _gap(lesser: Formula, greater: Formula, inputs: Array, *, relative: bool) ->
 
 
 class _Stalled(Exception):
-    """SLSQP no longer moves, as where the conditions cannot be met."""
+    """SLSQP no longer gains, as at a kink or where the conditions cannot be met."""
 
 
 class _Search:
@@ -164,9 +165,12 @@ class _Search:
         """Goes on from the end of the path, and adds each step to it."""
         from scipy.optimize import minimize
 
+        results: deque[Array] = deque(maxlen=_PATIENCE)
+
         def note(u: Array) -> None:
             path.append(u.copy())
-            if len(path) > _PATIENCE and np.ptp(path[-_PATIENCE:], axis=0).max() < _STILL:
+            results.append(self._at(u)[0])
+            if len(results) == _PATIENCE and np.ptp(np.array(results), axis=0).max() < _SETTLED:
                 raise _Stalled
 
         def group(kind: str, which: Any, margin: float) -> dict[str, Any]:

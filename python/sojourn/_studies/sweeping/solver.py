@@ -58,6 +58,9 @@ class Solver:
         self._labels, self._workers = [measure.label for measure in measures], workers
         self.x0 = self._functions[0].x0
         self.shapes = [function.shape for function in self._functions]
+        for label, shape in zip(self._labels, self.shapes, strict=True):
+            if 0 in shape:
+                raise ModelError(f"measures: {label} has no entries. Give it at least one time.")
         self.headers = [
             label + (str(list(index)).replace(" ", "") if index else "")
             for label, shape in zip(self._labels, self.shapes, strict=True)
