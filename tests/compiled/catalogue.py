@@ -142,7 +142,7 @@ def reserved():
         name: Component(failure_rate=0.1 + k / 20, repair_rate=0.8) for k, name in enumerate("abcd")
     }
     return sj.System(
-        pumps | {"x": Component(mttf=30, mttr=1), "pump": chain()},
+        pumps | {"x": Component(mttf=30, mttr=1), "pump": chain().replace(failed=None)},
         sj.series(
             sj.parallel(sj.standby("a", "b", "c", dormancy=0.3, switch=0.8), "pump"),
             sj.parallel("d", "x"),
