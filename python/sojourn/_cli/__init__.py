@@ -16,6 +16,7 @@ from importlib import import_module
 
 from .. import __version__
 from .._errors import ModelError, SojournError
+from .usage import epilog
 
 _COMMANDS = {
     "run": "solve a model and show its main figures",
@@ -31,39 +32,59 @@ _BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit status."""
-    options = _parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
-            status = options.execute(options)
-        sys.stdout.flush()
+        try:
+            return _execute(sys.argv[1:] if arguments is None else arguments)
+        finally:
+            sys.stdout.flush()
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # What is still buffered would fail again as the interpreter ends.
+        for stream in (sys.stdout, sys.stderr):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return _PIPE_CLOSED
     except (SojournError, OSError) as error:
         _tell(f"error: {error}")
         return _BAD_INPUT if isinstance(error, ModelError | OSError) else _NO_ANSWER
     except KeyboardInterrupt:
         return _INTERRUPTED
-    return status or 0
 
 
-def _parser() -> argparse.ArgumentParser:
+def _execute(arguments: Sequence[str]) -> int:
+    options = _parser(arguments).parse_args(arguments)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", UserWarning)
+        warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+        return options.execute(options) or 0
+
+
+def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
+    """Only the command that is asked for is imported, which keeps the start short."""
+    layout = argparse.RawDescriptionHelpFormatter
     parser = argparse.ArgumentParser(
-        prog="sojourn", description="Availability and reliability of repairable systems."
+        prog="sojourn",
+        description="Availability and reliability of repairable systems.",
+        epilog=epilog(""),
+        formatter_class=layout,
     )
     parser.add_argument("--version", action="version", version=f"sojourn {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    asked = next((word for word in arguments if word in _COMMANDS), None)
     for name, purpose in _COMMANDS.items():
-        module = import_module(f"{__name__}.{name}")
-        command = commands.add_parser(name, help=purpose, description=module.__doc__)
-        module.add_arguments(command)
-        command.set_defaults(execute=module.execute)
+        command = commands.add_parser(
+            name, help=purpose, epilog=epilog(name), formatter_class=layout
+        )
+        if name == asked:
+            module = import_module(f"{__name__}.{name}")
+            command.description = module.__doc__
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
     return parser
 
 
 def _tell(message: str) -> None:
-    print(f"sojourn: {message}", file=sys.stderr)
+    try:
+        print(f"sojourn: {message}", file=sys.stderr, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())

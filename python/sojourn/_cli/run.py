@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from importlib import import_module
 from typing import Any
 
@@ -10,6 +11,9 @@ from .. import _checks as check
 from .._backend import backend_name
 from .._errors import ModelError
 from .common import add_model_arguments, chosen_model, print_json
+from .settings import in_mode
+
+_REQUIREMENT_FAILED = 1
 
 # A class or a base of it: the module with `figures(model, times) -> dict`, which is what --json
 # prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty.
@@ -32,17 +36,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="also solve at these times",
     )
+    parser.add_argument("--mode", metavar="NAME", help="one operating mode of a system")
+    parser.add_argument(
+        "--require",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help="exit with 1 unless it holds, as in '[MODE:] availability>=0.98'; may be repeated",
+    )
 
 
-def execute(options: argparse.Namespace) -> None:
+def execute(options: argparse.Namespace) -> int:
     model = chosen_model(options)
-    summary = _summary_for(model)
-    figures = summary.figures(model, check.times(options.at, "--at"))
+    if options.mode is not None:
+        model = in_mode(model, options)
+    summary, times = _summary_for(model), check.times(options.at, "--at")
+    verdicts, gate = [], []
+    if options.require:
+        from . import requirements
+
+        verdicts = requirements.verdicts(model, options.require)
+        gate = [requirements.paragraph(verdicts)]
+    figures = summary.figures(model, times)
     if options.json:
-        print_json(model, figures)
+        print_json(model, figures | ({"requirements": verdicts} if verdicts else {}))
     else:
         title = f"{model.name or options.model or options.example} ({backend_name()} back end)"
-        print(title, *summary.paragraphs(model, figures), sep="\n\n")
+        print(title, *summary.paragraphs(model, figures), *gate, sep="\n\n")
+    if not (failed := [verdict for verdict in verdicts if not verdict["met"]]):
+        return 0
+    sys.stdout.flush()
+    for _, condition, value in requirements.rows(failed):
+        print(f"sojourn: requirement failed: {condition}, for it is {value}", file=sys.stderr)
+    return _REQUIREMENT_FAILED
 
 
 def _summary_for(model: Any) -> Any:
