@@ -13,6 +13,7 @@ from .._errors import ModelError, SojournWarning, warn
 from .._laws import Exponential
 from .._studies.fitting import fit, fit_incidents
 from .common import if_answered, print_json, share
+from .reporting import add_report_argument, check_report, write_report
 
 _TABLE = {
     "encoding": "such as cp1250",
@@ -46,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--name", default="", help="the name of the model")
     add("--confidence", type=float, default=0.95, help="of the interval (default: 0.95)")
     add("--json", action="store_true", help="print JSON, with every digit")
+    add_report_argument(parser)
     add = parser.add_argument_group("damages and failures").add_argument
     add("--period", type=float, metavar="T", help="fit incidents, with this period")
     add("--ageing", nargs="?", const="yes", choices=("yes", "auto"), help="fit each one's shape")
@@ -58,6 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> None:
     if (output := options.output) and _same_file(output, options.log):
         raise ModelError(f"--output: {output} is the log itself. Name another file.")
+    check_report(options)
     found, notes = _fitted(options), []
     measure = "availability" if options.period is None else "probability"
     arguments = {} if options.period is None else {"kind": "failure"}
@@ -74,6 +77,9 @@ def execute(options: argparse.Namespace) -> None:
         notes.append("name the up states with --up, and the model has an availability.")
     if output:
         found.model.save(output)
+    write_report(
+        options, "fit", found.model, found, figures, [*map(_with_flags, found.notes), *notes]
+    )
     if options.json:
         markov = found.markov
         verdict = None if markov is None else dict(zip(markov._fields[:-1], markov, strict=False))

@@ -10,11 +10,13 @@ from .._errors import ModelError
 from .._studies.optimising import optimise
 from .common import add_model_arguments, chosen_model, figure, print_json, table
 from .progress import progress_bar
+from .reporting import add_report_argument, check_report, write_report
 from .settings import add_mode_argument, in_mode, named_numbers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
+    add_report_argument(parser)
     add_mode_argument(parser)
     goal = parser.add_mutually_exclusive_group().add_argument
     goal("--maximise", "--maximize", metavar="FORMULA", help="availability by default")
@@ -34,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    check_report(options)
     model = in_mode(chosen_model(options), options)
     if bool(options.vary) == bool(options.units):
         raise ModelError("optimise: give either --vary NAME=LOW:HIGH or --units NAME=FEWEST:MOST.")
@@ -51,6 +54,7 @@ def execute(options: argparse.Namespace) -> None:
         best = optimise(model, objective, minimise=minimise, progress=progress, **asked)
     if options.output:
         best.model.save(options.output)
+    write_report(options, "optimum", model, best, minimise, asked["units"] or asked["bounds"])
     if options.json:
         found = {key: getattr(best, key) for key in ("value", "parameters", "figures")}
         print_json(model, {"objective": objective, "minimised": minimise, **found})

@@ -75,7 +75,9 @@ def rows(found: Sequence[dict[str, Any]]) -> list[list[str]]:
 
 
 def paragraph(found: Sequence[dict[str, Any]]) -> str:
-    return "Requirements\n" + table([word, text, f"is {value}"] for word, text, value in rows(found))
+    return "Requirements\n" + table(
+        [word, text, f"is {value}"] for word, text, value in rows(found)
+    )
 
 
 def _told_apart(value: float, limit: float) -> str:
@@ -92,7 +94,7 @@ def _read(model: Any, text: str) -> Iterator[Requirement]:
     modes, subject = _modes(model, parts[1], place)
     node, entry, limit = parsed(subject, place), None, _limit(parts[3], place)
     if isinstance(node, ast.Subscript):
-        node, entry = node.value, str(literal(node.slice, place))
+        entry, node = str(literal(node.slice, place)), node.value
     for mode in modes:
         case = model if mode is None else model.mode(mode)
         measure = measure_of(case, node, {}, place)

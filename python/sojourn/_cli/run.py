@@ -11,12 +11,14 @@ from .. import _checks as check
 from .._backend import backend_name
 from .._errors import ModelError
 from .common import add_model_arguments, chosen_model, print_json
+from .reporting import add_report_argument, check_report, write_report
 from .settings import in_mode
 
 _REQUIREMENT_FAILED = 1
 
 # A class or a base of it: the module with `figures(model, times) -> dict`, which is what --json
-# prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty.
+# prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty. Its report is
+# the module in `pages` of the same name, without "_summary".
 _SUMMARIES = {
     "Incidents": "incidents_summary",
     "Process": "process_summary",
@@ -27,6 +29,7 @@ _SUMMARIES = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
+    add_report_argument(parser)
     parser.add_argument(
         "--at",
         nargs="+",
@@ -47,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
+    check_report(options)
     model = chosen_model(options)
     if options.mode is not None:
         model = in_mode(model, options)
@@ -58,6 +62,8 @@ def execute(options: argparse.Namespace) -> int:
         verdicts = requirements.verdicts(model, options.require)
         gate = [requirements.paragraph(verdicts)]
     figures = summary.figures(model, times)
+    kind = summary.__name__.rpartition(".")[2].removesuffix("_summary")
+    write_report(options, kind, model, figures, verdicts)
     if options.json:
         print_json(model, figures | ({"requirements": verdicts} if verdicts else {}))
     else:

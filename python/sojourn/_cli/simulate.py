@@ -16,11 +16,15 @@ from . import simulation_summary as summary
 from .common import add_model_arguments, chosen_model, print_json, year
 from .event_files import FORMATS, write_events
 from .progress import progress_bar
+from .reporting import add_report_argument, check_report, write_report
 from .settings import add_scheduler_argument, cluster
+
+_POINTS = 101
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
+    add_report_argument(parser)
     add = parser.add_argument
     add("--horizon", type=float, metavar="T", help="the length of a run: a year, or one period")
     add("--runs", type=float, metavar="N", help="10000 by default; with --precision, the most")
@@ -50,6 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> None:
+    check_report(options)
     model = _model(options)
     horizon = _horizon(model, options)
     seed = int.from_bytes(os.urandom(4)) if options.seed is None else options.seed
@@ -57,7 +62,7 @@ def execute(options: argparse.Namespace) -> None:
         with cluster(options) as client:
             _summarise(model, horizon, seed, options, client)
         return
-    for key in ("runs", "precision", "ships", "at", "scheduler"):
+    for key in ("runs", "precision", "ships", "at", "scheduler", "report"):
         if getattr(options, key) not in (None, []):
             raise ModelError(f"--{key}: --events writes one history of one model. Leave one out.")
     form = options.format or ("jsonl" if options.json else None)
@@ -93,14 +98,17 @@ def _summarise(
     if not modes or model.structure is not None:
         cases = {"": model, **cases}
     found, times = {}, np.array(options.at, float)
+    results, curve = {}, np.linspace(0, horizon, _POINTS if options.report else 0)
     how = {key: getattr(options, key) for key in ("runs", "precision", "workers")}
     for name, case in cases.items():
         with progress_bar(name or "simulating") as progress:
             run = how | {"rng": seed, "executor": client, "progress": progress}
             if isinstance(case, Incidents):
-                found[name] = summary.of_incidents(case, horizon, times, ships=options.ships, **run)
+                both = summary.of_incidents(case, horizon, times, ships=options.ships, **run)
             else:
-                found[name] = summary.of_model(case, horizon, times, **run)
+                both = summary.of_model(case, horizon, times, curve, **run)
+        found[name], results[name] = both
+    write_report(options, "simulation", model, found, results, horizon, seed)
     if options.json:
         whole = found.pop("", {})
         print_json(model, {"horizon": horizon, "seed": seed, **whole, "modes": found})

@@ -18,8 +18,11 @@ _PROBABILITIES = ("mean_availability", "availability", "reliability")
 _MEANS = (*_PROBABILITIES, "failures", "damages", "downtime")
 
 
-def of_model(model: Any, horizon: float, times: Array, **options: Any) -> dict[str, Any]:
-    result = model.simulate(horizon, at=times, **options)
+def of_model(
+    model: Any, horizon: float, times: Array, curve: Array, **options: Any
+) -> tuple[dict[str, Any], Any]:
+    """The figures, and the result that they are from, which has the times of `curve` too."""
+    result = model.simulate(horizon, at=np.append(times, curve), **options)
     found: dict[str, Any] = {"runs": result.runs}
     if getattr(model, "up", ()) is not None:
         means = ("mean_availability", "reliability", "failures", "downtime")
@@ -27,13 +30,15 @@ def of_model(model: Any, horizon: float, times: Array, **options: Any) -> dict[s
         found |= _each({name: getattr(result, name) for name in means})
         found["downtime_quantiles"] = _quantiles(result.downtime.quantile)
         found["downtime_share"] = _if_kept(lambda: result.downtime_share)
-        found["at"] = {"t": times, **_each(curves)}
+        found["at"] = {"t": times, **_each({k: c[: times.size] for k, c in curves.items()})}
     if hasattr(model, "states"):
         found["state_share"] = _if_kept(lambda: result.state_share)
-    return found | {"rewards": _each(result.rewards)}
+    return found | {"rewards": _each(result.rewards)}, result
 
 
-def of_incidents(model: Any, horizon: float, times: Array, **options: Any) -> dict[str, Any]:
+def of_incidents(
+    model: Any, horizon: float, times: Array, **options: Any
+) -> tuple[dict[str, Any], Any]:
     if times.max(initial=0) > horizon:
         raise ModelError(f"--at: {times.max()} is past the horizon. Give a longer --horizon.")
     result = model.simulate(np.append(times, horizon), **options)
@@ -44,32 +49,37 @@ def of_incidents(model: Any, horizon: float, times: Array, **options: Any) -> di
         "downtime_quantiles": _quantiles(lambda q: result.downtime.quantile(q)[-1]),
         "downtime_share": _each(result.downtime_share),
         "at": {"t": times, **_each({name: mean[:-1] for name, mean in means.items()})},
-    }
+    }, result
 
 
-def paragraphs(found: Mapping[str, Any], unit: str) -> Iterator[str]:
+def tables(found: Mapping[str, Any], unit: str) -> Iterator[list[list[str]]]:
+    """The main figures, and those at the times given. Each table starts with its head."""
     units = {"downtime": f" ({unit})"}
     rows = [
-        [name.replace("_", " ") + units.get(name, ""), *_cells(found[name], name)]
+        [name.replace("_", " ") + units.get(name, ""), *cells(found[name], name)]
         for name in _MEANS
         if name in found
     ]
     for level, entry in found.get("downtime_quantiles", {}).items():
-        rows.append([f"downtime, {float(level):.0%} point ({unit})", *_cells(entry)])
-    rows += [[name, *_cells(entry)] for name, entry in found.get("rewards", {}).items()]
+        rows.append([f"downtime, {float(level):.0%} point ({unit})", *cells(entry)])
+    rows += [[name, *cells(entry)] for name, entry in found.get("rewards", {}).items()]
     if rows:
-        yield table([["", "estimate", "95% interval"], *rows])
+        yield [["", "estimate", "95% interval"], *rows]
     at = dict(found.get("at", {}))
     if len(times := at.pop("t", ())):
         rows = [
-            [name, figure(t), *_cells(entry, name, i)]
+            [name, figure(t), *cells(entry, name, i)]
             for name, entry in at.items()
             for i, t in enumerate(times)
         ]
-        yield table([["", f"t ({unit})", "estimate", "95% interval"], *rows])
+        yield [["", f"t ({unit})", "estimate", "95% interval"], *rows]
+
+
+def paragraphs(found: Mapping[str, Any], unit: str) -> Iterator[str]:
+    yield from map(table, tables(found, unit))
     for key, title in (("state_share", "the time"), ("downtime_share", "the downtime")):
         ranked = sorted(found.get(key, {}).items(), key=lambda pair: -pair[1]["value"])
-        rows = [[name, *_cells(entry, "share")] for name, entry in ranked if entry["value"]]
+        rows = [[name, *cells(entry, "share")] for name, entry in ranked if entry["value"]]
         if rows:
             more = f"\nand {len(rows) - _SHOWN_SHARES} more" * (len(rows) > _SHOWN_SHARES)
             yield f"Shares of {title}\n{table(rows[:_SHOWN_SHARES])}{more}"
@@ -93,7 +103,7 @@ def _if_kept(shares: Callable[[], Mapping[str, Estimate]]) -> dict[str, Any]:
         return {}
 
 
-def _cells(entry: Mapping[str, Any], name: str = "", index: Any = ()) -> list[str]:
+def cells(entry: Mapping[str, Any], name: str = "", index: Any = ()) -> list[str]:
     shown: Callable[[float], str] = share if name in _PROBABILITIES else figure
     if name == "share":
         shown = "{:.2%}".format

@@ -14,6 +14,7 @@ from .._errors import ModelError
 from .._studies.sweeping import Sweep
 from .common import add_model_arguments, chosen_model, figure, print_json, share, table
 from .progress import progress_bar
+from .reporting import add_report_argument, check_report, write_report
 from .settings import add_mode_argument, add_scheduler_argument, cluster, in_mode, named, numbers
 
 _BAD_ROWS = 3
@@ -29,6 +30,7 @@ _READING = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
+    add_report_argument(parser)
     add = parser.add_argument
     many: dict[str, Any] = {"action": "append", "default": []}
     add(
@@ -59,6 +61,7 @@ def execute(options: argparse.Namespace) -> int:
 
     if options.example is not None and options.fleet is None:
         options.model, options.fleet = None, options.model
+    check_report(options)
     model, source = in_mode(chosen_model(options), options), _source(options)
     arguments = {} if options.at is None else {"t": options.at}
     to_terminal = options.output in (None, "-") and not options.json
@@ -69,10 +72,12 @@ def execute(options: argparse.Namespace) -> int:
         if options.at_least and not run.lead.is_chance:
             raise ModelError("--at-least: no measure is a chance of being up. Add availability.")
         if options.output in (None, "-"):
-            result = to_stream(run, sys.stdout.buffer.write if to_terminal else None)
+            write = sys.stdout.buffer.write if to_terminal else None
+            result = to_stream(run, write, plotted=options.report is not None)
         else:
             result = to_file(run, options.output, options.restart)
     chances = {k: float(result.at_least(k)) for k in options.at_least or _usual_counts(result)}
+    write_report(options, "sweep", model, result, chances, options.fleet is not None)
     if options.json:
         print_json(model, {**result._summary.record(run.lead), "at_least": chances})
     else:

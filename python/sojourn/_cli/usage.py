@@ -9,7 +9,7 @@ EXAMPLES = {
         "sojourn run --help",
     ],
     "run": [
-        "sojourn run --example four_states --at 500 8760",
+        "sojourn run --example four_states --at 500 8760 --report engine.html",
         "sojourn run --example trawler --require 'passage: availability>=0.98'",
     ],
     "examples": ["sojourn examples", "sojourn examples four_states > engine.toml"],

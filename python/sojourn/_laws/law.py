@@ -126,6 +126,12 @@ class Law(ABC):
         """The standard deviation."""
         return math.sqrt(self.var())
 
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the distribution function, and return the axes."""
+        from .._report.plots.laws import of_law
+
+        return of_law(self, "Time", ax, reached=float(self.cdf(np.finfo(float).max)))
+
     def __eq__(self, other: object) -> bool:
         return self._parts == other._parts if isinstance(other, Law) else NotImplemented
 

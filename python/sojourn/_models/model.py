@@ -124,6 +124,11 @@ class Model(ABC):
 
         return save(self, path)
 
+    def _repr_html_(self) -> str:
+        from .._report.tables import in_notebook
+
+        return in_notebook(self)
+
     def _identity(self) -> Any:
         """What equal models share."""
         return self._arguments()

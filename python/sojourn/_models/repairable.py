@@ -129,6 +129,25 @@ class Repairable(Model):
 
         return events_of(self, float(check.positive(horizon, "horizon")), seed_of(rng))
 
+    def plot(
+        self, measure: str | None = None, t: ArrayLike | None = None, *, ax: Any = None
+    ) -> Any:
+        """Plot a measure over time with matplotlib, and return the axes.
+
+        `measure` is "availability", "unavailability", "mean_availability", "reliability" or, for a
+        process, "probabilities". By default it is the availability, or the unavailability if that
+        is tiny. `t` is the end of the axis, or the times. By default it runs until it settles.
+        """
+        from .._report.plots.curves import of_model
+
+        return of_model(self, measure, t, ax)
+
+    def draw(self, ax: Any = None) -> Any:
+        """Draw the state graph, block diagram or fault tree, and return the matplotlib axes."""
+        from .._report.drawings import draw
+
+        return draw(self, ax)
+
     def mean_up_time(self, *, tol: float = DEFAULT_TOL) -> float:
         """The mean length of an up period in the long run. A planned stop ends one too."""
         return self._mean_period("up", float(self.availability(tol=tol)), tol)

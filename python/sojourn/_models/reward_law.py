@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,10 @@ class RewardLaw:
     (17.48, 32.72)
     """
 
-    def __init__(self, dynamics: Dynamics, gauge: Gauge, t: float, want: Demand) -> None:
+    def __init__(
+        self, dynamics: Dynamics, gauge: Gauge, t: float, want: Demand, title: str
+    ) -> None:
+        self._title = title
         self._dynamics, self._gauge, self._t, self._want = dynamics, gauge, t, want
         rates = gauge.states[0]
         lumps = np.zeros(len(dynamics.edges[0])) if gauge.edges is None else gauge.edges[0]
@@ -111,6 +115,12 @@ class RewardLaw:
         want = self._want._replace(tol=min(self._want.tol, check.DEFAULT_TOL))
         total = self._dynamics.transient(np.array([self._t]), gauge, want, True)
         return unit * want.met(total, np.ndarray.item)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the distribution function, and return the axes."""
+        from .._report.plots.laws import of_law
+
+        return of_law(self, self._title, ax, points=120)
 
     def __repr__(self) -> str:
         return f"<the law of a total over [0, {self._t:g}]>"

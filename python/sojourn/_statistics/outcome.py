@@ -82,6 +82,13 @@ class Outcome(Estimate):
         count = np.rint(upto[1] - below[1])
         return self._share(count, count, upto[2] - below[0])
 
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the distribution function over the runs, in its 95% band, and return the axes."""
+        from .._report.plots.laws import of_outcome, require_one
+
+        require_one(self._value.shape)
+        return of_outcome(self, "Value in one run", ax)
+
     def __sub__(self, other: Outcome) -> Outcome:
         """The difference run by run. With one seed for both, it has far less noise than either."""
         if not isinstance(other, Outcome):

@@ -198,6 +198,12 @@ class Incidents(Model):
             streams, self.attempt, period=self.period, age=self.age, horizon=end, seed=seed_of(rng)
         )
 
+    def plot(self, t: ArrayLike | None = None, *, ax: Any = None) -> Any:
+        """Plot the chance of a damage and of a failure by each running time; return the axes."""
+        from ..._report.plots.curves import of_incidents
+
+        return of_incidents(self, t, ax)
+
     def _spans(self, horizon: ArrayLike | None, periods: ArrayLike | None) -> Array:
         """The length of a simulation in periods."""
         if horizon is not None and periods is not None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,13 @@ class RepairTime:
 
     def median(self) -> Floats:
         return self.ppf(0.5)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the distribution function, and return the axes."""
+        from ..._report.plots.laws import of_law, require_one
+
+        require_one(self._mean.shape)
+        return of_law(self, "Total repair time", ax)
 
     def __repr__(self) -> str:
         mean, std = (np.array2string(np.array(v), precision=4) for v in (self.mean(), self.std()))

@@ -80,4 +80,5 @@ class Earnings(Occupancy):
         gauge = self._gauge(name, "reward_law")
         horizon = float(check.non_negative(t, "reward_law, t"))
         want = demand(self._REWARD_LAW_TOL if tol is None else tol)
-        return RewardLaw(self._dynamics, gauge, horizon, want)
+        title = f"Total {name} over {horizon:g} {self.time_unit}"
+        return RewardLaw(self._dynamics, gauge, horizon, want, title)

@@ -29,6 +29,13 @@ class Solution:
     probabilities: Array
     error: float
     method: str
+    time_unit: str = "h"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the probabilities, as lines or for one time as bars, and return the axes."""
+        from ..._report.plots.curves import of_states
+
+        return of_states(self.t, self.states, self.probabilities, self.time_unit, ax)
 
     def to_pandas(self) -> Any:
         """A data frame with a row for each time and a column for each state."""
@@ -105,7 +112,8 @@ class Occupancy(Description):
         def finish(values: Array) -> Solution:
             table = clipped(values).reshape(*times.shape, len(self.states))
             moments = check.shaped(times.copy(), times.shape)
-            return Solution(moments, self.states, table, float(answer.error), answer.method)
+            error = float(answer.error)
+            return Solution(moments, self.states, table, error, answer.method, self.time_unit)
 
         return want.met(answer, finish)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -144,6 +144,13 @@ class PassageLaw:
         return unit * want.met(
             earned_in_all(self._dynamics, on_the_way, want, name), np.ndarray.item
         )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the chance of having arrived by each time, and return the axes."""
+        from ..._report.plots.laws import of_law
+
+        quantity = f"Time to reach {self._targets_in_words()} ({self._process.time_unit})"
+        return of_law(self, quantity, ax, reached=float(self.cdf(np.inf)))
 
     def _may_miss(self, want: Demand) -> bool:
         missed = self._dynamics.long_run(indicator(~self._targets), want)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -117,6 +117,15 @@ class Simulation:
             raise _too_many_states("state_share")
         shares = self._tally.occupancy.mean(Range(0, 1), scale=self.horizon)
         return {name: shares[i] for i, name in enumerate(self._tally.states)}
+
+    def plot(self, figure: str = "downtime", *, ax: Any = None) -> Any:
+        """Plot one of the figures, or a reward, by its name, and return the axes.
+
+        That of each run gives its distribution, one at the times `at` a curve, and a share bars.
+        """
+        from ..._report.plots.simulations import of_simulation
+
+        return of_simulation(self, figure, ax)
 
     @property
     def _up(self) -> Tally:

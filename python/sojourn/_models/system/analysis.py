@@ -13,10 +13,10 @@ from ..._backend import kernels
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
 from ..._memory import require_memory
-from ..._types import Array, ArrayLike, Floats
+from ..._types import Array, ArrayLike
 from ..dynamics import demand
 from .description import Description
-from .importance import KINDS, importance
+from .importance import KINDS, Importance, importance
 from .independent import Independent
 from .parts import Parts
 
@@ -48,7 +48,7 @@ class Analysis(Description):
 
     def importance(
         self, kind: str = "birnbaum", t: ArrayLike | None = None, *, tol: float = DEFAULT_TOL
-    ) -> dict[str, Floats]:
+    ) -> Importance:
         """How much each component matters at `t`, or in the long run, by name.
 
         With Q the unavailability of the system and q that of the component, `kind` is one of:
@@ -80,7 +80,10 @@ class Analysis(Description):
             circuit = self._open_circuit
             values = np.concatenate([importance(kind, solver.plan, circuit, s) for s in runs])
         columns = values.T.reshape(values.shape[1], *times.shape)
-        return dict(zip(self.components, columns if times.ndim else columns.tolist(), strict=True))
+        each = columns if times.ndim else columns.tolist()
+        found = Importance(zip(self.components, each, strict=True))
+        found.kind = kind
+        return found
 
     def decompose(
         self, names: Iterable[str], t: float | None = None, *, tol: float = DEFAULT_TOL

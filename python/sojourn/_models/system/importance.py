@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from ..._backend import kernels
 from ..._backend.structure_types import Circuit, Plan
 from ..._errors import ModelError
-from ..._types import Array
+from ..._types import Array, Floats
 from .parts import Chances
 
 KINDS = ("birnbaum", "criticality", "fussell_vesely", "raw", "rrw")
+
+
+class Importance(dict[str, Floats]):
+    """The value of each component, by its name."""
+
+    kind = "importance"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Plot the largest as bars, and return the axes."""
+        from ..._report.plots.bars import of_importance
+
+        return of_importance(self, self.kind, ax)
 
 
 def importance(kind: str, plan: Plan, circuit: Circuit, state: Chances) -> Array:

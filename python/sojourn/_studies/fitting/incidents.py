@@ -129,6 +129,7 @@ def fit_records(
         None,
         tuple(log.notes),
         problem.redraw if empirical else None,
+        {_path(record): record for record in records},
     )
 
 

@@ -88,6 +88,7 @@ def fit_stays(log: Log, stays: Stays, law: LawChoice, racing: bool, given: dict[
         _markov_check(states, settings),
         tuple(log.notes),
         problem.redraw if empirical else None,
+        {state.name: state.sample for state in states},
     )
 
 

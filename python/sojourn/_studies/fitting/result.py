@@ -31,13 +31,13 @@ class FitTable(dict[str, Any]):
         return optional_module("pandas", "a data frame").DataFrame(dict(self))
 
     def __repr__(self) -> str:
-        columns = [[key, *(_shown(key, cell) for cell in self[key].tolist())] for key in self]
+        columns = [[key, *(shown_cell(key, cell) for cell in self[key].tolist())] for key in self]
         widths = [max(map(len, column)) for column in columns]
         rows = zip(*columns, strict=True)
         return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
-def _shown(key: str, cell: Any) -> str:
+def shown_cell(key: str, cell: Any) -> str:
     if not isinstance(cell, float):
         return str(cell)
     digits = {"standard_error": 3, "p_value": 2}.get(key, 6)
@@ -80,6 +80,8 @@ class Fit:
     markov: MarkovCheck | None
     notes: tuple[str, ...]
     _redraw: Callable[[np.random.Generator], Any] | None = field(default=None)
+    _data: dict[str, Any] = field(default_factory=dict)
+    """The sample of each state, or the record of each stream of incidents."""
 
     def interval(
         self,
@@ -112,6 +114,16 @@ class Fit:
             models = (self._redraw(generator) for _ in range(check.count(draws, "draws", 20)))
             low, high = _percentiles(models, measure, tail, arguments)
         return Interval(check.shaped(low, low.shape), check.shaped(high, high.shape))
+
+    def plot(self, state: str | None = None, *, ax: Any = None) -> Any:
+        """Plot the fit against its data, and return the axes.
+
+        For a process it is the share of the stays in `state`, by default in each, that outlast a
+        time, beside the Kaplan-Meier estimate. For incidents it is the number of events.
+        """
+        from ..._report.plots.fits import of_fit
+
+        return of_fit(self, state, ax)
 
     def _delta(self, measure: str, tail: float, arguments: dict[str, Any]) -> tuple[Array, Array]:
         from scipy.special import expit, logit, ndtri

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from ..._errors import ModelError
@@ -77,6 +78,8 @@ def optimise(
             raise ModelError("needed: it goes with units. Leave it out.")
         box = Box(model, bounds)
         best = descend(Problem(model, box.names, *question), box, starts, tell)
+        ends = zip(box.low.tolist(), box.high.tolist(), strict=True)
+        best = replace(best, _bounds=dict(zip(box.names, ends, strict=True)))
     else:
         from .branching import search
         from .designs import Designs

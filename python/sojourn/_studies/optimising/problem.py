@@ -8,7 +8,7 @@ from __future__ import annotations
 import ast
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,6 +33,22 @@ class Optimum:
     figures: dict[str, float]
     """Each measure in the objective and the conditions, and the cost if there is one."""
     evaluations: int
+    _problem: Problem | None = field(default=None, repr=False, compare=False)
+    _bounds: dict[str, tuple[float, float]] | None = field(default=None, repr=False, compare=False)
+
+    def plot(self, parameter: str | None = None, *, ax: Any = None) -> Any:
+        """Plot the objective along a parameter, with the others at their best; return the axes.
+
+        It is the first parameter by default. A choice of units is shown as bars.
+        """
+        from ..._report.plots.studies import of_optimum
+
+        return of_optimum(self, parameter, ax)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's function may not pickle, so a problem that holds one is left behind."""
+        plain = self._problem and all(isinstance(f, Measure) for f in self._problem.figures)
+        return vars(self) if plain else vars(self) | {"_problem": None}
 
 
 class Condition(NamedTuple):
@@ -61,6 +77,7 @@ class Problem:
         self.priced, self.prices = costs is not None, self._prices(costs)
         self.cost = Formula("input", leaf=len(names))
         self.objective = self._term(objective, "objective")
+        self.title = objective if isinstance(objective, str) else "Objective"
         self.conditions = self._conditions(subject_to)
         if budget is not None:
             if not self.priced:
@@ -88,7 +105,19 @@ class Problem:
         pairs = zip(self.figures, figures, strict=True)
         shown = {f.label: v for f, v in pairs if isinstance(f, Measure) and f.label}
         shown |= {"cost": cost} if self.priced else {}
-        return Optimum(dict(zip(self.names, chosen, strict=True)), value, model, shown, evaluations)
+        parameters = dict(zip(self.names, chosen, strict=True))
+        return Optimum(parameters, value, model, shown, evaluations, self)
+
+    @np.errstate(all="ignore")
+    def trial(self, parameters: Mapping[str, float]) -> tuple[float, bool]:
+        """The objective with those parameters, and whether they meet the conditions."""
+        model, chosen = self.model.with_parameters(parameters), list(parameters.values())
+        figures = [answer(figure, model) for figure in self.figures]
+        inputs = np.array([*chosen, math.fsum(self.prices * chosen), *figures])
+        met = not any(
+            c.equal or c.lesser.value(inputs) > c.greater.value(inputs) for c in self.conditions
+        )
+        return float(self.objective.value(inputs)), met
 
     def _prices(self, costs: Mapping[str, float] | None) -> Any:
         prices = dict.fromkeys(self.names, 0.0)

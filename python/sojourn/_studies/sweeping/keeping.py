@@ -58,18 +58,30 @@ def in_memory(run: Run) -> Sweep:
     return _result(run, column, summary)
 
 
-def to_stream(run: Run, write: Callable[[bytes], object] | None) -> Sweep:
-    """Hands the CSV to `write`, if there is one. The result has the summary alone."""
+def to_stream(run: Run, write: Callable[[bytes], object] | None, plotted: bool = False) -> Sweep:
+    """Hands the CSV to `write`, if there is one.
+
+    The result has the summary alone, or if it is to be `plotted` the columns that `plot` needs too.
+    """
     summary, lead = Summary(), run.lead
+    along = run.parameters if len(run.parameters) == 1 else []
+    kept: dict[str, list[Any]] = {header: [] for header in [*along, lead.header] if plotted}
     if write:
         write(csv_text.head([*run.headers, *run.solver.headers, ERROR]))
     for step in run.steps():
         if step.whole:
             answers = step.answers()
             summary = summary.with_chunk(lead, answers, _names(run, step.chunk))
+            for header, parts in kept.items():
+                is_lead = header == lead.header
+                parts.append(answers.values[lead.column] if is_lead else step.chunk.numbers[header])
             if write:
                 write(csv_text.body(_cells(run, step.chunk, answers, as_written=True)))
-    return Sweep([], {}, lambda _: None, lead, lambda: summary)
+
+    def column(header: str) -> Any:
+        return np.concatenate([np.zeros(0), *kept[header]])
+
+    return Sweep(list(kept), {}, column, lead, lambda: summary, varied=run.parameters)
 
 
 def to_file(run: Run, out: Any, restart: bool) -> Sweep:
@@ -214,4 +226,4 @@ def _name_in(names: Any, row: int) -> str:
 def _result(run: Run, column: Any, summary: Any, path: Path | None = None) -> Sweep:
     shapes = dict(zip((m.label for m in run.measures), run.solver.shapes, strict=True))
     headers = [*run.headers, *run.solver.headers, ERROR]
-    return Sweep(headers, shapes, column, run.lead, summary, path)
+    return Sweep(headers, shapes, column, run.lead, summary, path, run.parameters)

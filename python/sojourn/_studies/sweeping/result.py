@@ -34,7 +34,9 @@ class Sweep(Mapping[str, Any]):
         lead: Lead,
         summary: Callable[[], Summary],
         path: Path | None = None,
+        varied: Sequence[str] = (),
     ) -> None:
+        self._varied = tuple(varied)
         self._headers, self._shapes = dict.fromkeys(headers), shapes
         self._column, self._lead, self._sum_up = column, lead, summary
         self.measure, self.path = lead.header, path
@@ -65,6 +67,15 @@ class Sweep(Mapping[str, Any]):
         from ..._formats.tables import optional_module
 
         return optional_module("pandas", "a data frame").DataFrame(dict(self))
+
+    def plot(self, x: str | None = None, y: str | None = None, *, ax: Any = None) -> Any:
+        """Plot the column `y`, by default `measure`, against `x`, and return the axes.
+
+        With no `x` it is plotted against the one parameter that varies, or else as a histogram.
+        """
+        from ..._report.plots.studies import of_sweep
+
+        return of_sweep(self, x, y, ax)
 
     @cached_property
     def _summary(self) -> Summary:
@@ -111,12 +122,13 @@ class Sweep(Mapping[str, Any]):
             )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (dict(self), self._shapes, self._lead, self._summary, self.path)
+        rest = self.path, self._varied
+        return _restored, (dict(self), self._shapes, self._lead, self._summary, *rest)
 
     def __repr__(self) -> str:
         names = ", ".join(list(self)[:12]) + ", ..." * (len(self) > 12)
         return f"<Sweep: {self.rows} rows, {self.bad_rows} bad; {names}>"
 
 
-def _restored(columns: Any, shapes: Any, lead: Lead, summary: Summary, path: Any) -> Sweep:
-    return Sweep(list(columns), shapes, columns.__getitem__, lead, lambda: summary, path)
+def _restored(columns: Any, shapes: Any, lead: Lead, summary: Summary, *rest: Any) -> Sweep:
+    return Sweep(list(columns), shapes, columns.__getitem__, lead, lambda: summary, *rest)

@@ -1,0 +1,1 @@
+"""Plots, drawings and pages. A model imports them on use, so matplotlib stays optional."""
