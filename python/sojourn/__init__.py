@@ -1,40 +1,44 @@
 """Availability and reliability of repairable systems, from one engine to a fleet."""
 
-from ._backend import backend
-from ._errors import AccuracyError, LimitError, ModelError, SojournError, SojournWarning
-from ._examples import example
-from ._formats.files import load
-from ._laws import (
-    Deterministic,
-    Empirical,
-    Exponential,
-    Gamma,
-    Hazard,
-    Law,
-    LogNormal,
-    Mixture,
-    Triangular,
-    Uniform,
-    Weibull,
-)
-from ._models.decision import Option
-from ._models.incidents import Incidents
-from ._models.process import MarkovChain, SemiMarkov, Transition
-from ._models.reward import Reward
-from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
-from ._models.system.component import Component
-from ._models.system.dependence.common_cause import CommonCause
-from ._models.system.dependence.spares import Spares
-from ._models.system.dependence.standby import standby
-from ._models.system.fault_tree import FaultTree
-from ._models.system.network import network
-from ._models.system.system import System
-from ._parameter import Parameter
-from ._statistics import Estimate
-from ._studies.decide import decide
-from ._studies.fitting import fit, fit_incidents
-from ._studies.optimising import optimise
-from ._studies.sweeping import sweep
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._backend import backend
+    from ._errors import AccuracyError, LimitError, ModelError, SojournError, SojournWarning
+    from ._examples import example
+    from ._formats.files import load
+    from ._laws import (
+        Deterministic,
+        Empirical,
+        Exponential,
+        Gamma,
+        Hazard,
+        Law,
+        LogNormal,
+        Mixture,
+        Triangular,
+        Uniform,
+        Weibull,
+    )
+    from ._models.decision import Option
+    from ._models.incidents import Incidents
+    from ._models.process import MarkovChain, SemiMarkov, Transition
+    from ._models.reward import Reward
+    from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
+    from ._models.system.component import Component
+    from ._models.system.dependence.common_cause import CommonCause
+    from ._models.system.dependence.spares import Spares
+    from ._models.system.dependence.standby import standby
+    from ._models.system.fault_tree import FaultTree
+    from ._models.system.network import network
+    from ._models.system.system import System
+    from ._parameter import Parameter
+    from ._statistics import Estimate
+    from ._studies.decide import decide
+    from ._studies.fitting import fit, fit_incidents
+    from ._studies.optimising import optimise
+    from ._studies.sweeping import sweep
 
 __version__ = "0.1.0"
 
@@ -87,3 +91,45 @@ __all__ = [
     "standby",
     "sweep",
 ]
+
+# A name is imported when it is first used, so that a script pays only for what it needs.
+_HOMES = {
+    "_backend": "backend",
+    "_errors": "AccuracyError LimitError ModelError SojournError SojournWarning",
+    "_examples": "example",
+    "_formats.files": "load",
+    "_laws": (
+        "Deterministic Empirical Exponential Gamma Hazard Law LogNormal Mixture Triangular "
+        "Uniform Weibull"
+    ),
+    "_models.decision": "Option",
+    "_models.incidents": "Incidents",
+    "_models.process": "MarkovChain SemiMarkov Transition",
+    "_models.reward": "Reward",
+    "_models.system.blocks": "AND NOT OR VOTE XOR at_least parallel series",
+    "_models.system.component": "Component",
+    "_models.system.dependence.common_cause": "CommonCause",
+    "_models.system.dependence.spares": "Spares",
+    "_models.system.dependence.standby": "standby",
+    "_models.system.fault_tree": "FaultTree",
+    "_models.system.network": "network",
+    "_models.system.system": "System",
+    "_parameter": "Parameter",
+    "_statistics": "Estimate",
+    "_studies.decide": "decide",
+    "_studies.fitting": "fit fit_incidents",
+    "_studies.optimising": "optimise",
+    "_studies.sweeping": "sweep",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                globals()[name] = found = getattr(import_module(f"{__name__}.{home}"), name)
+                return found
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

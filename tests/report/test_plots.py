@@ -97,6 +97,15 @@ def test_exact_and_simulated_downtime_agree_on_one_axes(ax):
     assert simulated == pytest.approx(np.interp(x, *exact), abs=0.02)
 
 
+def test_what_is_rare_is_still_seen(ax):
+    pump = sj.MarkovChain({("up", "down"): 1e-7, ("down", "up"): 0.1}, up=["up"])
+    x, below = pump.reward_law("downtime", 1e4).plot(ax).lines[0].get_data()
+    assert 1 - below == pytest.approx(1e-3 * np.exp(-0.1 * x), rel=0.02)
+    assert 20 < x[-1] < 60
+    assert ax.get_ylim()[0] > 0.99
+    assert pump.plot("probabilities", ax=ax).get_yscale() == "log"
+
+
 def test_importance_is_a_dict_that_plots(ax):
     values = sj.System({"a": 0.9, "b": 0.8}, sj.series("a", "b")).importance()
     assert pickle.loads(pickle.dumps(values)) == {"a": 0.8, "b": 0.9}

@@ -55,5 +55,5 @@ def _headline(model: Any, figures: dict[str, Any]) -> tuple[str, list[tuple[str,
         cards = [("Chance of a failure", value)]
     if found["interval"] is not None:
         span = " to ".join(map(percent, found["interval"]))
-        words += f" With {100 * found['confidence']:g}% confidence, the {value} lies from {span}."
+        words += f" With {100 * found['confidence']:g}% confidence, the true figure is {span}."
     return words, cards

@@ -74,9 +74,10 @@ def _add_plots(page: Page, model: Any) -> None:
     if len(model.states) <= _MOST_STATES_PLOTTED:
         shared.add_curve(page, model, "probabilities", "The probability of each state.")
     if rated and len(model.states) <= _MOST_STATES_FOR_A_LAW and (span := year(model.time_unit)):
+        tol = 1e-3 if isinstance(model, SemiMarkov) else None
         page.plot(
             f"The downtime of the first year, in {model.time_unit}.",
-            lambda: model.reward_law("downtime", span, tol=1e-3).plot(),
+            lambda: model.reward_law("downtime", span, tol=tol).plot(),
         )
 
 

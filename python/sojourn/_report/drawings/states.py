@@ -13,6 +13,8 @@ from .scene import BOX_HEIGHT, Box, Point, Scene, box_width, named
 
 _MOST_STATES, _MOST_LABELS = 30, 14
 _BEND = 0.14
+_PLACES = (0.4, 0.5, 0.3, 0.6, 0.2, 0.7, 0.12)
+"""Along an arrow. The first is off the middle, where those across the ring would meet."""
 
 
 def state_graph(model: Any) -> Scene:
@@ -23,8 +25,8 @@ def state_graph(model: Any) -> Scene:
             "Draw reduce({...}) of it."
         )
     names, up = [named(state) for state in model.states], model._up_mask
-    across = max(150.0, count * (max(map(box_width, names)) + 20) / 4.5)
-    down = max(85.0, 13.0 * count)
+    across = max(150.0, min(36.0 * count, 240.0), count * (max(map(box_width, names)) + 20) / 4.5)
+    down = max(85.0, min(22.0 * count, 150.0), 13.0 * count)
     scene = Scene()
     for i, name in enumerate(names):
         turn = -cmath.exp(2j * math.pi * i / count)
@@ -38,10 +40,23 @@ def state_graph(model: Any) -> Scene:
         start, control, tip = _loop(a) if source == target else _arrow(a, b, bend)
         scene.arrows.append((start, control, tip))
         if len(edges) <= _MOST_LABELS:
-            # Off the middle, where the arrows across the ring would meet.
-            point = _along(start, control, tip, 0.5 if source == target else 0.36)
-            scene.words.append((point - 8j * (source == target), named(", ".join(texts))))
+            places = [_along(start, control, tip, s) - 8j * (source == target) for s in _PLACES]
+            _label(scene, named(", ".join(texts)), places)
     return scene
+
+
+def _label(scene: Scene, text: str, places: list[Point]) -> None:
+    """Put the text at the first place that is free, or else where it covers the fewest others."""
+    taken = [*scene.words, *((box.centre, box.text) for box in scene.boxes)]
+
+    def covered(place: Point) -> int:
+        return sum(
+            abs((place - point).imag) < 14
+            and abs((place - point).real) < (box_width(text) + box_width(other)) / 2 - 10
+            for point, other in taken
+        )
+
+    scene.words.append((min(places, key=covered), text))
 
 
 def _edges(model: Any) -> dict[tuple[int, int], list[str]]:

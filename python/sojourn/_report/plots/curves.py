@@ -19,6 +19,8 @@ _MEASURES = ("availability", "unavailability", "mean_availability", "reliability
 _POINTS, _MOST_LINES = 400, 10
 _TINY = 1e-4
 """An unavailability below this cannot be read off a plot of the availability."""
+_FLAT = 0.02
+"""If all states but one stay below this, only a logarithmic axis shows them."""
 
 
 def of_model(model: Any, measure: str | None, t: Any, ax: Any, **run: Any) -> Any:
@@ -65,6 +67,10 @@ def of_states(t: Any, states: Sequence[str], chances: Array, unit: str, ax: Any)
     ax = axes(ax)
     legend(ax, [(ax.plot(times, values)[0], name) for name, values in curves], beside=True)
     ax.margins(x=0)
+    peaks = np.sort([values.max() for _, values in curves if values.any()])
+    if len(peaks) > 1 and peaks[-2] < _FLAT:
+        ax.set_yscale("log", nonpositive="mask")
+        ax.set_ylim(max(peaks[0] / 30, _FLAT * _TINY * peaks[-2]), 2)
     label(ax, in_unit("Time", unit), "Probability")
     return ax
 

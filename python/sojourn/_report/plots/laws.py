@@ -11,13 +11,17 @@ from ..._types import Array
 from ..canvas import BLUE, GREY, axes, label, legend
 
 _POINTS = 300
-_TAIL = 0.01
+_TAIL, _RARE = 0.01, 1e-6
 
 
 def of_law(law: Any, quantity: str, ax: Any, *, reached: float = 1.0, points: int = _POINTS) -> Any:
     """The distribution function, up to where it has risen by 99% of all that it ever does."""
     levels = reached * np.array([_TAIL / 10, 1 - _TAIL])
     low, high = law.ppf(levels) if reached > 0 else (0.0, 1.0)
+    if low == high and (rest := reached - float(law.cdf(low))) > _RARE:
+        # Nearly all lies at one point, as with the downtime of something that seldom fails.
+        x = _range(float(low), float(law.ppf(reached - rest / 20)), points)
+        return _rising(x, law.cdf(x), quantity, ax, whole=False)
     x = _range(float(low), float(high), points)
     return _rising(x, law.cdf(x), quantity, ax)
 
@@ -48,11 +52,13 @@ def _range(low: float, high: float, points: int) -> Array:
     return np.linspace(0 if 0 <= low <= high / 2 else low - room, high + room, points)
 
 
-def _rising(x: Array, chances: Array, quantity: str, ax: Any) -> Any:
+def _rising(x: Array, chances: Array, quantity: str, ax: Any, *, whole: bool = True) -> Any:
     fresh = ax is None
     ax = axes(ax)
     ax.plot(x, chances, **({"color": BLUE} if fresh else {}))
-    ax.set_ylim(-0.02, 1.02)
+    if whole:
+        ax.set_ylim(-0.02, 1.02)
+    ax.ticklabel_format(axis="y", useOffset=False)
     ax.margins(x=0)
     label(ax, quantity, "Chance of no more than this")
     return ax
