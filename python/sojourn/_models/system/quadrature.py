@@ -89,7 +89,7 @@ def mean_life(surviving: Callable[[Array], Array], scale: float, tol: float) -> 
 
     `scale` is a guess at that size.
     """
-    times: Array = scale * 2.0 ** np.arange(-60, 3)
+    times: Array = np.ldexp(float(scale), np.arange(-60, 3))
     reach = times * surviving(times)
     while reach[-1] > tol * reach.max() / 100:
         if times[-1] > 1e290:
