@@ -126,3 +126,94 @@ def test_ageing_from_counts_by_age():
     counts = {"count": [10, 30, 50], "age": [0, 100, 200], "exposure": [100] * 3, "repair": [2] * 3}
     found = sj.fit_incidents(counts, period=100, ageing=True)
     assert found.table["estimate"] == pytest.approx([10, 2, 2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "date,time,state\n2025-03-01,0830,up\n2025-03-01,2230,down\n2025-03-02,0030,up\n"
+        "2025-03-02,0630,\n",
+        "date,start,end,state\n2025-03-01,08:30,22:30,up\n2025-03-01,22:30,00:30,down\n"
+        "2025-03-02,00:30,06:30,up\n",
+        "date,from,to,state,hours\n2025-03-01,08:30,22:30,up,14\n2025-03-01,22:30,00:30,down,2\n"
+        "2025-03-02,00:30,06:30,up,6\n",
+        "Start date,Start time,End date,End time,State\n2025-03-01,08:30,2025-03-01,22:30,up\n"
+        "2025-03-01,22:30,2025-03-02,00:30,down\n2025-03-02,00:30,2025-03-02,06:30,up\n",
+        "Date (dd.mm.yyyy),Time (UTC),State\n01.03.2025,08:30,up\n01.03.2025,22:30,down\n"
+        "02.03.2025,00:30,up\n02.03.2025,06:30,\n",
+        "state,from,to\nup,0,14\ndown,14,16\nup,16,22\n",
+        "date,time,state\n2025-03-01,5000,up\n2025-03-05,5014,down\n2025-03-07,5016,up\n"
+        "2025-03-09,5022,\n",
+        "from,to,duration,finished\nup,down,14,1\ndown,up,2,1\nup,down,6,0\n",
+    ],
+)
+def test_layouts_of_one_watch_agree(means, text):
+    assert means(text, first_stay="whole") == [20, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("date,time,state\n2025-03-01,8.30,up\n2025-03-02,9.15,down\n", "time of day or a running"),
+        ("date,time,state\n2025-03-01,8:30,up\n2025-03-02,,down\n", "line 3, time: it is empty"),
+        ("date,time,state\n2025-03-01,8:30,up\n,9:15,down\n", "line 3, date: it is empty"),
+        ("time,state\n20:00,up\n23:30,down\n02:00,up\n", "line 4, time.*next day"),
+    ],
+)
+def test_times_of_day_are_not_taken_for_running_times(means, text, message):
+    with pytest.raises(sj.ModelError, match=message):
+        means(text)
+
+
+def test_a_flag_that_may_mark_running_stays_is_questioned(means):
+    text = "from,to,duration,status\nup,down,14,1\ndown,up,2,1\nup,down,6,0\n"
+    with pytest.warns(sj.SojournWarning, match='"status" is passed over'):
+        assert means(text) == [10, 2]
+    assert means(text, columns={"finished": "status"}) == [20, 2]
+    assert means(text, columns={"censored": ""}) == [10, 2]
+
+
+@pytest.mark.parametrize("unit", ["ship+engine", ["ship", "engine"]])
+def test_two_columns_name_a_unit(means, unit):
+    rows = [
+        f"{name},{time},{state}"
+        for time, state in [(0, "up"), (14, "down"), (16, "up"), (22, "")]
+        for name in ("A,1", "A,2", "B,1")
+    ]
+    text = "\n".join(["ship,engine,time,state", *rows]).replace("A,2,0", "A,2,-3")
+    assert means(text, columns={"unit": unit}, first_stay="whole") == [21, 2]
+
+
+def test_an_index_and_a_list_of_rows_are_read():
+    time = pd.Timestamp("2025-03-01", tz="Europe/Warsaw") + pd.to_timedelta([0, 14, 16, 22], "h")
+    log = pd.DataFrame({"time": time, "state": ["up", "down", "up", None]})
+    for form in (log.set_index("time"), log.to_dict("records")):
+        found = sj.fit(form, "exponential", first_stay="whole").model.parameters
+        assert found == pytest.approx({"up->down.mean": 20, "down->up.mean": 2})
+
+
+def test_an_unused_time_of_day_is_questioned(means):
+    text = "date,godzina,state\n2025-03-01,08:00,up\n2025-03-02,09:00,down\n2025-03-03,11:00,up\n"
+    with pytest.warns(sj.SojournWarning, match='"godzina" is passed over'):
+        assert means(text, first_stay="whole", end="2025-03-03") == [24, 24]
+    options = {"columns": {"time": "godzina"}, "end": "2025-03-03 11:00"}
+    assert means(text, first_stay="whole", **options) == [25, 26]
+
+
+def test_dates_that_a_spreadsheet_may_have_swapped_are_questioned(tmp_path):
+    book = pytest.importorskip("openpyxl").Workbook()
+    rows = [[pd.Timestamp("2025-01-03"), "up"], ["13/03/2025", "down"], ["15/03/2025", "up"]]
+    for row in [["date", "state"], *rows]:
+        book.active.append(row)
+    book.save(tmp_path / "log.xlsx")
+    with pytest.warns(sj.SojournWarning, match="swapped their days and months"):
+        sj.fit(tmp_path / "log.xlsx", "exponential", first_stay="whole", end="2025-04-01")
+
+
+def test_damages_under_another_header_are_not_counted_as_failures():
+    log = {"category": ["Damage", "Damage", "Failure"], "time": [10, 20, 30], "repair": [1, 2, 3]}
+    options = {"period": 100, "end": 100, "law": "exponential"}
+    with pytest.raises(sj.ModelError, match='"kind": "category"'):
+        sj.fit_incidents(log, **options)
+    found = sj.fit_incidents(log, columns={"kind": "category"}, **options).model
+    assert found.parameters["ship.failures.per_period"] == pytest.approx(1)

@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+from .. import _checks as check
 from .._errors import ModelError, SojournWarning, warn
 from .._laws import Exponential
 from .._studies.fitting import fit, fit_incidents
@@ -61,13 +62,14 @@ def execute(options: argparse.Namespace) -> None:
     if (output := options.output) and _same_file(output, options.log):
         raise ModelError(f"--output: {output} is the log itself. Name another file.")
     check_report(options)
-    found, notes = _fitted(options), []
+    if not 0 < options.confidence < 1:
+        raise ModelError(f"--confidence: {options.confidence:g} is not between 0 and 1. Give 0.95.")
+    found = _fitted(options)
+    notes: list[str] = []
     measure = "availability" if options.period is None else "probability"
     arguments = {} if options.period is None else {"kind": "failure"}
     figures = {}
     if options.up or options.period is not None:
-        if not 0 < options.confidence < 1:
-            raise ModelError(f"--confidence: {options.confidence:g} is not between 0 and 1.")
         bounds = if_answered(
             lambda: found.interval(measure, options.confidence, **arguments), notes
         )
@@ -122,12 +124,13 @@ def _fit(options: argparse.Namespace) -> Any:
         return fit(options.log, laws, **{key: getattr(options, key) for key in own}, **shared)
     if laws.keys() - {"*"}:
         raise ModelError("--law: incidents take one family for all repair times. Name just that.")
+    mean = options.mean_repair
     return fit_incidents(
         options.log,
         period=options.period,
         ageing=options.ageing == "yes" or options.ageing or False,
         law=laws.get("*", "auto"),
-        repair=None if options.mean_repair is None else Exponential(mean=options.mean_repair),
+        repair=None if mean is None else Exponential(mean=check.positive(mean, "--mean-repair")),
         **shared,
     )
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from datetime import date
 from importlib import import_module
 from itertools import chain, islice
 from pathlib import Path
@@ -14,7 +16,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ... import _checks as check
-from ..._errors import ModelError
+from ..._errors import ModelError, warn
 from .cells import Block, Cells, distinct, from_objects
 from .delimited import Delimited
 from .headers import HEAD_ROWS, check_distinct, find_header, hits
@@ -35,7 +37,7 @@ class Source(Protocol):
 
 def open_source(source: Any, options: TableOptions, expected: Collection[str]) -> Source:
     if not isinstance(source, str | os.PathLike):
-        return _Frame(source)
+        return _Frame(source, expected)
     if "\0" in (name := os.fsdecode(source)):
         raise ModelError(f'table: {name!r:.80} is not a path. Give one such as "log.csv".')
     path = Path(os.path.expanduser(name))
@@ -79,13 +81,21 @@ def _damaged(kind: str) -> Iterator[None]:
 
 
 class _Frame:
-    """A data frame of pandas, polars or Arrow, a structured array, or a mapping of columns."""
+    """A data frame of pandas, polars or Arrow, a structured array, a mapping of columns or a
+    list of rows as dicts. An index counts as a column if its name is an expected one.
+    """
 
     noun, groups_with_points = "row", False
 
-    def __init__(self, frame: Any) -> None:
+    def __init__(self, frame: Any, expected: Collection[str]) -> None:
+        if isinstance(frame, list) and frame and all(isinstance(row, dict) for row in frame):
+            keys = dict.fromkeys(key for row in frame for key in row)
+            frame = {key: [row.get(key) for row in frame] for key in keys}
         if hasattr(frame, "items"):
             named = list(frame.items())
+            for name in getattr(getattr(frame, "index", None), "names", ()):
+                if isinstance(name, str) and hits([name], expected) and name not in frame:
+                    named.append((name, frame.index.get_level_values(name).to_series()))
         else:
             names = getattr(frame, "column_names", None) or getattr(frame, "columns", None)
             if not (names := names or getattr(getattr(frame, "dtype", None), "names", None)):
@@ -167,14 +177,30 @@ class _Workbook:
             below = dict(chain(head[at + 1 :], rows))
         headers = _texts(head[at][1])
         check_distinct(headers, f"row {head[at][0]}")
-        columns = [
-            from_objects([cells[j] if j < len(cells) else None for cells in below.values()])
-            for j in range(len(headers))
-        ]
+        columns = []
+        for j, header in enumerate(headers):
+            values = [cells[j] if j < len(cells) else None for cells in below.values()]
+            _question_swapped_dates(header, values)
+            columns.append(from_objects(values))
         self._block = Block(headers, columns, np.array(list(below), np.int64))
 
     def blocks(self) -> Iterator[Block]:
         yield self._block
+
+
+def _question_swapped_dates(header: str, values: list[Any]) -> None:
+    """A spreadsheet set for the other order makes a wrong date of 03/04, and leaves 13/04 text."""
+    days = {value.day for value in values if isinstance(value, date) and value.day != value.month}
+    if not days or max(days) > 12:
+        return
+    for value in values:
+        found = isinstance(value, str) and re.match(r" *(\d\d?)[-/.](\d\d?)[-/.]\d\d", value)
+        if found and max(map(int, found.groups())) > 12:
+            warn(
+                f'{header}: "{value}" is text, among dates whose days are all 12 or less. The '
+                "spreadsheet may have swapped their days and months. Check them, or read the CSV."
+            )
+            return
 
 
 def _choose_sheet(sheets: dict[str, Any], expected: Collection[str]) -> str:

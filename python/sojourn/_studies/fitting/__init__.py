@@ -17,7 +17,7 @@ def fit(
     *,
     up: Iterable[Any] | None = None,
     racing: bool = False,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, Any] | None = None,
     first_stay: str | None = None,
     end: Any = None,
     time_unit: str | None = None,
@@ -42,7 +42,7 @@ def fit(
     racing
         Fit a clock for each exit, in place of branch probabilities.
     columns
-        The header that plays a role, as in {"unit": "Ship"}.
+        The header that plays a role, as in {"unit": "Ship"} or {"unit": "Ship+Engine"}.
     first_stay
         "partial" leaves out each unit's first stay, whose start was not seen, and "whole" counts
         it. The default is "partial" for a log of changes, and "whole" for a log of stays.
@@ -84,7 +84,7 @@ def fit_incidents(
     law: str = "auto",
     repair: Any = None,
     attempt: Any = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, Any] | None = None,
     end: Any = None,
     time_unit: str | None = None,
     name: str = "",

@@ -152,9 +152,9 @@ def _given_laws(repair: Any, records: list[Record]) -> dict[str, Law]:
 def _resampled(record: Record, rng: np.random.Generator) -> Record:
     """A Poisson bootstrap of a record of events, in which one event is kept."""
     if record.times is None:
-        return record._replace(counts=rng.poisson(record.counts) * 1.0)
+        return record._replace(counts=rng.poisson(record.counts).astype(float))
     times = rng.choice(record.times, max(rng.poisson(len(record.times)), 1))
-    counts = rng.multinomial(len(times), record.counts / record.counts.sum()) * 1.0
+    counts = rng.multinomial(len(times), record.counts / record.counts.sum()).astype(float)
     repairs = rng.choice(record.repairs, len(record.repairs))
     return record._replace(counts=counts, times=times, repairs=repairs)
 

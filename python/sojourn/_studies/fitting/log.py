@@ -15,6 +15,7 @@ from ... import _checks as check
 from ..._errors import ModelError, warn, within
 from ..._formats.tables import Column, TableOptions, header_key, read_table
 from ..._types import Array, Indices, Mask
+from .clocks import first_text, holds_dates, holds_hours, joined, times_of_day
 
 _UNITS: dict[str, tuple[Any, ...]] = {
     "s": (1, "sec", "secs", "second", "seconds"),
@@ -26,7 +27,10 @@ _UNITS: dict[str, tuple[Any, ...]] = {
     "year": (31_536_000, "a", "y", "yr", "years"),
 }
 _SPELT = {str(word): unit for unit, (_, *words) in _UNITS.items() for word in (unit, *words)}
-_SERIAL_DATES = (36_526, 51_136)  # A spreadsheet's numbers for the years 2000 to 2039.
+_NUMBERED_DATES = {  # The years 2000 to 2039.
+    "d": (36_526, 51_136, "the dates of a spreadsheet"),
+    "s": (946_684_800, 2_208_988_800, "seconds since 1970"),
+}
 UNIT_HEADERS = ("unit", "unit_id", "ship", "vessel", "engine", "machine", "asset", "id")
 
 
@@ -46,7 +50,7 @@ class Log:
         self,
         source: Any,
         roles: Mapping[str, tuple[str, ...]],
-        named: Mapping[str, str] | None,
+        named: Mapping[str, Any] | None,
         time_unit: str | None,
         options: Mapping[str, Any],
     ) -> None:
@@ -56,35 +60,62 @@ class Log:
         self._settled = settled = check.mapping(named, "columns")
         for role in settled.keys() - roles:
             raise check.unknown("role", role, roles, "columns")
-        named = {role: str(name) for role, name in settled.items() if name not in (None, "")}
-        expected = [*named.values(), *(name for names in roles.values() for name in names)]
+        named = {
+            role: "+".join(map(str, name)) if isinstance(name, list | tuple) else str(name)
+            for role, name in settled.items()
+            if name not in (None, "")
+        }
+        parts = [part for name in named.values() for part in {name, *name.split("+")}]
+        expected = [*parts, *(name for names in roles.values() for name in names)]
         self._options = TableOptions(**options)
         self.table = table = read_table(source, self._options, expected=expected)
-        self._columns = {role: table[name] for role, name in named.items()}
-        taken = {column.header for column in self._columns.values()}
+        self._columns = {role: self._named(role, name) for role, name in named.items()}
+        taken = {table[part].header for part in parts if part in table}
         free = [header for header in table.headers if header not in taken]
         for role, names in roles.items():
             found = [h for name in names for h in free if name in (header_key(h), _split(h)[0])]
             if found and role not in settled:
                 self._columns[role] = table[header_key(found[0])]
                 free.remove(found[0])
-        self._unused = free
+        self.unused = free
         self.unit_given = time_unit is not None
         self.time_unit = check.text(time_unit, "time_unit") if self.unit_given else ""
         self.notes: list[str] = []
 
+    def _named(self, role: str, name: str) -> Column:
+        """Several columns may name a unit together, as in "ship+engine"."""
+        if role != "unit" or name in self.table or "+" not in name:
+            return self.table[name]
+        parts = [self.table[part] for part in name.split("+")]
+        rows = zip(*(part.texts().tolist() for part in parts), strict=True)
+        cells = np.array(["+".join(row).encode() * all(row) for row in rows], "S")
+        return replace(parts[0], header=name, cells=cells)
+
+    def recast(self, role: str, new: str) -> None:
+        self._columns[new] = self._columns.pop(role)
+
     def __contains__(self, role: str) -> bool:
         return role in self._columns
 
+    def lacking(self, *roles: str, hint: str = "") -> ModelError:
+        """The error for a log that needs one of those columns."""
+        wanted = " or ".join(f'"{role}"' for role in roles)
+        return ModelError(
+            f"headers: there is no column {wanted} among {self.table.headers}. Add one, or say "
+            f'which it is with columns={{"{roles[0]}": "its header"}}. {hint}'.rstrip()
+        )
+
     def __getitem__(self, role: str) -> Column:
         if role not in self._columns:
-            raise ModelError(
-                f'headers: there is no column "{role}" among {self.table.headers}. '
-                f'Add one, or say which it is with columns={{"{role}": "its header"}}.'
-            )
+            raise self.lacking(role)
         if not len(self.table):
             raise ModelError("rows: there are none below the headers. Give a log with some.")
         return self._columns[role]
+
+    @property
+    def day(self) -> float:
+        """The length of a day, in the unit of time."""
+        return 86_400 / self._seconds_in_unit()
 
     def is_named(self, role: str) -> bool:
         return role in self._settled
@@ -110,16 +141,17 @@ class Log:
     def units(self) -> tuple[list[str], Indices]:
         """Their names too, for a log in which units that are mixed up would not show as a fault."""
         codes = self.unit_codes()
-        for header in () if self.is_named("unit") else self._unused:
+        for header in () if self.is_named("unit") else self.unused:
             if "unit" in self and header_key(header) not in UNIT_HEADERS:
                 continue
             other = self.table[header].coded()
             pairs = len(np.unique(codes * len(codes) + other))
             if codes.max() + 1 < pairs <= len(codes) / 2 and not self.table[header].empty().any():
                 usual = self["unit"].header if "unit" in self else ""
+                both = f"{usual}+{header}" if usual else header
                 self.note(
                     f'rows that differ in "{header}" are taken as one unit. Give '
-                    f'columns={{"unit": "{header}"}} if they are not, or '
+                    f'columns={{"unit": "{both}"}} if they are not, or '
                     f'columns={{"unit": "{usual}"}} if they are.'
                 )
                 break
@@ -128,31 +160,30 @@ class Log:
     def lengths(self, role: str) -> Array:
         """A column of numbers or of h:mm:ss, in the unit of time. NaN for an empty cell."""
         column = self[role]
-        if column.cells.dtype.kind == "m" or ":" in _first_text(column):
+        if column.cells.dtype.kind == "m" or ":" in first_text(column):
             return column.spans() / self._seconds_in_unit()
         return self._converted(column, column.numbers())
 
     def moments(self, role: str) -> tuple[Array, bool]:
         """A column of numbers or of dates on one axis of time, and whether they are dates."""
-        column = self[role]
-        if role == "time" and "date" in self and re.match(r"\d+:\d", _first_text(column)):
-            column = _joined(self["date"], column)
-        if self._holds_dates(column):
+        column = self._dated(role)
+        if holds_dates(column):
             seconds = column.instants()
             return seconds / self._seconds_in_unit(), True
         values = self.lengths(role)
-        serial = (values >= _SERIAL_DATES[0]) & (values < _SERIAL_DATES[1]) | np.isnan(values)
         if not self.unit_given and not _split(column.header)[1]:
             if "date" in header_key(column.header):
                 raise ModelError(
                     f'{column.place(0)}: "{column.text(0)}" is a number and not a date. Give '
                     'time_unit="d" if these are the day numbers of a spreadsheet.'
                 )
-            if serial.all() and not np.isnan(values).all():
-                self.note(
-                    f'the numbers under "{column.header}" are taken as hours, but could be the '
-                    'dates of a spreadsheet. Give time_unit="h" or time_unit="d".'
-                )
+            low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+            for unit, (first, last, what) in _NUMBERED_DATES.items():
+                if first <= low and high < last:
+                    self.note(
+                        f'the numbers under "{column.header}" are taken as hours, but could be '
+                        f'{what}. Give time_unit="h" or time_unit="{unit}".'
+                    )
         return values, False
 
     def ends(self, end: Any, units: list[str], dates: bool) -> Array:
@@ -163,8 +194,10 @@ class Log:
         column = read_table({"end": list(given.values())}, self._options)["end"]
         if len(column) < len(given):
             raise ModelError(f"end: {end!r:.80} holds no time. Give a number or a date.")
-        with within("end"):
+        try:
             times = column.instants() / self._seconds_in_unit() if dates else column.numbers()
+        except ModelError as error:
+            raise ModelError(re.sub(r"^row \d+, ", "", str(error))) from None
         if None in given:
             return np.full(len(units), times[0])
         by_unit = dict(zip(map(str, given), times.tolist(), strict=True))
@@ -172,12 +205,37 @@ class Log:
             raise check.unknown("unit", name, units, "end")
         return np.array([by_unit.get(name, np.nan) for name in units])
 
-    def _holds_dates(self, column: Column) -> bool:
-        text = _first_text(column)
-        if "date" in header_key(column.header) and re.fullmatch(r"(19|20)\d{6}", text):
-            return True
-        date = r"\d{1,4}[-/.] ?\d\d?[-/.] ?\d\d?(\d\d)?(?!\d)|.*[A-Za-z]{3}.*\d\d"
-        return column.cells.dtype.kind == "M" or bool(re.match(date, text))
+    def dates_beside(self, role: str) -> Column | None:
+        """The column of dates to which those times may belong: "Start date" for "Start time"."""
+        column = self[role]
+        own = re.sub(r"(_?time)?$", "_date", _split(column.header)[0], count=1)
+        dates = self.table.get(own) or self._columns.get("date")
+        return dates if dates and not holds_dates(column) and holds_dates(dates) else None
+
+    def _dated(self, role: str) -> Column:
+        column = self[role]
+        if role == "date" and not self.is_named("time") and not holds_hours(column):
+            self._question_clocks()
+        if (dates := self.dates_beside(role)) is None or _split(column.header)[1]:
+            return column
+        if (times := times_of_day(column)) is not None:
+            if (blank := dates.empty() & ~column.empty()).any():
+                raise ModelError(f"{dates.place(int(blank.argmax()))}: it is empty. Fill it in.")
+            return joined(dates, times)
+        if not (column.numbers(strict=False) > 2400).any() and "date" in self:
+            raise ModelError(
+                f'{column.place(0)}: "{column.text(0)}" beside a date may be a time of day or a '
+                'running time. Write times of day as 08:30, or give columns={"date": ""}.'
+            )
+        return column
+
+    def _question_clocks(self) -> None:
+        for header in self.unused:
+            if re.fullmatch(r"([01]?\d|2[0-4]):\d\d\b.{0,14}", first_text(self.table[header])):
+                self.note(
+                    f'"{header}" is passed over, so times are whole days. Give columns='
+                    f'{{"time": "{header}"}} if it is the time of day, or columns={{"time": ""}}.'
+                )
 
     def _converted(self, column: Column, values: Array) -> Array:
         if np.isinf(values).any():
@@ -204,15 +262,6 @@ def _split(header: str) -> tuple[str, str | None]:
     found = re.fullmatch(r"(.+?)(?:_?[(\[](.*)[)\]]|_([a-z]+))", key)
     if found and (unit := _SPELT.get(found[2] or found[3])):
         return found[1], unit
-    return key, None
-
-
-def _first_text(column: Column) -> str:
-    return column.text(0) or column.text(int(column.empty().argmin()))
-
-
-def _joined(dates: Column, times: Column) -> Column:
-    """A column of dates and one of times of day, as one."""
-    pairs = zip(dates.texts().tolist(), times.texts().tolist(), strict=True)
-    texts = [f"{re.sub(r'[T ]00:00:00[.0]*$', '', day)} {clock}".strip() for day, clock in pairs]
-    return replace(dates, cells=np.array([text.encode() for text in texts], "S"))
+    return re.sub(
+        r"_?[(\[](utc|gmt|lt|local|[dhmsy]{1,4}([-:./_][dhmsy]{1,4})+)[)\]]$", "", key
+    ), None

@@ -58,6 +58,15 @@ class _Problem:
         ]
         return SemiMarkov(transitions, **self.settings)
 
+    def with_families(self, fits: list[StateFit]) -> _Problem:
+        """The same with the families that were chosen, so that a bootstrap does not choose anew."""
+        states = []
+        for state, found in zip(self.states, fits, strict=True):
+            pairs = zip(state.laws, found.exits, strict=True)
+            laws = [exit_.family.name if exit_.family.keys else law for law, exit_ in pairs]
+            states.append(state._replace(laws=laws))
+        return _Problem(states, self.racing, self.settings)
+
     def redraw(self, rng: np.random.Generator) -> SemiMarkov:
         states = [state._replace(sample=state.sample.resampled(rng)) for state in self.states]
         return self.model(_Problem(states, self.racing, self.settings).solve(lambda _: None))
@@ -68,7 +77,8 @@ def fit_stays(log: Log, stays: Stays, law: LawChoice, racing: bool, given: dict[
     settings = _settings(log, stays, states, given)
     problem = _Problem(states, racing, settings)
     fits = problem.solve(log.note)
-    rows, names, blocks = [], [], []
+    rows: list[dict[str, Any]] = []
+    names, blocks = [], []
     for state, found in zip(states, fits, strict=True):
         rows += _rows(state, found)
         pairs = list(zip(state.paths, found.exits, strict=True))
@@ -87,7 +97,7 @@ def fit_stays(log: Log, stays: Stays, law: LawChoice, racing: bool, given: dict[
         block_diagonal(blocks),
         _markov_check(states, settings),
         tuple(log.notes),
-        problem.redraw if empirical else None,
+        problem.with_families(fits).redraw if empirical else None,
         {state.name: state.sample for state in states},
     )
 

@@ -44,7 +44,9 @@ class Record(NamedTuple):
 
 
 def read_records(log: Log, end: Any) -> list[Record]:
-    counted = any(role in log for role in ("count", *KINDS)) or "time" not in log
+    counted = any(role in log for role in ("count", *KINDS))
+    if not counted and "time" not in log:
+        raise log.lacking("time", "count", hint="Times are running times, and not dates.")
     if counted and end is not None:
         raise ModelError("end: each count in this log has its own exposure. Leave end out.")
     records = list(_from_counts(log) if counted else _from_events(log, end))
@@ -126,6 +128,12 @@ def _subsystems(log: Log) -> tuple[list[str], Indices]:
 def _kinds(log: Log, others: tuple[str, ...]) -> Any:
     """For each row "damages", "failures" or one of the `others`. With no such column, failures."""
     if "kind" not in log:
+        for header in () if log.is_named("kind") else log.unused:
+            if _KEYS.keys() & map(folded, log.table[header].labels()[0]):
+                raise ModelError(
+                    f"{header}: the column seems to tell damages from failures. Give columns="
+                    f'{{"kind": "{header}"}}, or columns={{"kind": ""}} to count all as failures.'
+                )
         return np.full(len(log.table), "failures")
     words, codes = log["kind"].labels()
     known = _KEYS | {word: word for word in others}

@@ -8,7 +8,9 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
+from ..._formats.tables import header_key
 from ..._types import Array, Indices, Mask
+from .clocks import holds_clock, holds_dates
 from .log import UNIT_HEADERS, Log
 from .names import common_names, folded
 
@@ -20,9 +22,18 @@ ROLES = {
     "duration": ("duration", "sojourn", "sojourn_time", "hours", "days", "minutes", "years"),
     "start": ("start", "start_time", "start_date", "begin"),
     "end": ("end", "end_time", "end_date", "stop"),
-    "time": ("time", "timestamp", "datetime", "date_time", "running_hours"),
+    "time": (
+        "time",
+        "timestamp",
+        "datetime",
+        "date_time",
+        "date/time",
+        "date_and_time",
+        "running_hours",
+    ),
     "date": ("date",),
     "censored": ("censored",),
+    "finished": ("finished",),
 }
 RUNNING = -1
 """The target of a stay that was still running when the watch ended."""
@@ -30,6 +41,7 @@ _NO_STATE = {"na", "n/a", "nan", "none", "null", "-", "?", "censored", "end"}
 _FLAGS = dict.fromkeys(("", "0", "no", "n", "false"), False) | dict.fromkeys(
     ("1", "yes", "y", "true", "x"), True
 )
+_MARKERS = ("status", "event", "observed", "fail", "complete", "cens", "suspen", "running", "delta")
 
 
 class Stays(NamedTuple):
@@ -56,7 +68,13 @@ class _Rows(NamedTuple):
 def read_stays(log: Log, first_stay: str | None, end: Any) -> Stays:
     if first_stay not in (None, "whole", "partial"):
         raise check.unknown("choice", first_stay, ("whole", "partial"), "first_stay")
+    _recast_spans(log)
     timed = any(role in log for role in ("time", "date", "start"))
+    if not any(role in log for role in ("state", "from", "to")):
+        hint = "Damages and failures are for fit_incidents, or --period."
+        raise log.lacking("state", "from", hint=hint)
+    if "state" in log and not timed and "duration" not in log and "end" not in log:
+        raise log.lacking("time", "duration")
     if "duration" in log or "end" in log or not timed:
         if end is not None:
             raise ModelError("end: each stay in this log has its own length. Leave end out.")
@@ -80,8 +98,20 @@ def read_stays(log: Log, first_stay: str | None, end: Any) -> Stays:
     return Stays(states, source, target, _without_zeros(log, duration, target), openings)
 
 
+def _recast_spans(log: Log) -> None:
+    """Beside a column of states, "from" and "to" may say when each stay began and ended."""
+    if not all(role in log for role in ("state", "from", "to")) or "start" in log or "end" in log:
+        return
+    untimed = not any(role in log for role in ("duration", "time", "date"))
+    if not log.is_named("from") and (
+        untimed or holds_dates(log["from"]) or holds_clock(log["from"])
+    ):
+        log.recast("from", "start")
+        log.recast("to", "end")
+
+
 def _from_stays(log: Log) -> _Rows:
-    origin = "from" if "from" in log or "state" not in log else "state"
+    origin = _origin(log)
     states, (source, *targets) = common_names(log, origin, *["to"] * ("to" in log))
     start, duration, slack = _extents(log)
     unit = log.unit_codes()
@@ -141,7 +171,9 @@ def _extents(log: Log) -> tuple[Array | None, Array, float]:
     if role := _start_role(log):
         start = log.moments(role)[0]
     if "end" in log:
-        end = log.moments("end")[0]
+        end, dated = log.moments("end")
+        if dated and start is not None and "date" in log and log.dates_beside("end") is log["date"]:
+            end = np.where(end < start, end + log.day, end)  # The stay runs past midnight.
     times = [values for values in (start, end) if values is not None]
     slack = 1e-13 * max((np.abs(np.nan_to_num(values)).max() for values in times), default=0)
     if duration is None:
@@ -179,23 +211,24 @@ def _refuse_gaps(log: Log, gap: Array, slack: float, order: Indices) -> None:
         found = (
             f"overlaps {before} by {size}" if gap[i] < 0 else f"starts {size} after {before} ends"
         )
-        raise ModelError(
-            f"{log.place(order[i])}: the stay {found}. Mend the times, or add the missing stay."
-        )
+        remedy = "Mend the times, or add the missing stay."
+        if "duration" in log and not log.unit_given and off.sum() > len(off) / 3:
+            remedy += ' If the durations are in days, say, give time_unit="d".'
+        raise ModelError(f"{log.place(order[i])}: the stay {found}. {remedy}")
 
 
 def _with_censoring(
     log: Log, states: list[str], source: Indices, target: Indices, closing: Mask, order: Indices
 ) -> Indices:
     """The targets, with the other ways in which logs mark a running stay."""
-    if "censored" in log:
-        words, codes = log["censored"].labels()
+    for role in filter(log.__contains__, ("censored", "finished")):
+        words, codes = log[role].labels()
         for k, word in enumerate(words):
             if folded(word) not in _FLAGS:
-                place = log["censored"].place(int((codes == k).argmax()))
+                place = log[role].place(int((codes == k).argmax()))
                 raise ModelError(f'{place}: "{word}" is neither yes nor no. Write 1 or 0.')
-        running = np.array([_FLAGS[folded(word)] for word in words])[codes[order]]
-        target = np.where(running, RUNNING, target)
+        flags = np.array([_FLAGS[folded(word)] for word in words])[codes[order]]
+        target = np.where(flags == (role == "censored"), RUNNING, target)
     for k, state in enumerate(states):
         if folded(state) in _NO_STATE and not (source == k).any() and (target == k).any():
             log.note(f'"{state}" is taken to mark a stay that was still running, and not a state.')
@@ -204,7 +237,43 @@ def _with_censoring(
     if "unit" in log and (target != RUNNING).all() and loops.any() and closing[loops].all():
         log.note("a last stay that leads to its own state is taken as one that was still running.")
         target = np.where(loops, RUNNING, target)
+    if (target != RUNNING).all():
+        _question_markers(log)
     return target
+
+
+def _question_markers(log: Log) -> None:
+    """Survival tables mark running stays with a flag, whose 1 means either."""
+    if any(role in log or log.is_named(role) for role in ("censored", "finished")):
+        return
+    for header in log.table.headers:
+        if header_key(header).startswith(_MARKERS) and header != log[_origin(log)].header:
+            words = {folded(word) for word in log.table[header].labels()[0]}
+            if len(words) > 1 and (words <= _FLAGS.keys()):
+                log.note(
+                    f'"{header}" is passed over, and every stay is taken as finished. Give '
+                    f'columns={{"censored": "{header}"}} if its 1 marks a running stay, or '
+                    f'columns={{"finished": "{header}"}} if its 0 does.'
+                )
+
+
+def _origin(log: Log) -> str:
+    return "from" if "from" in log or "state" not in log else "state"
+
+
+def _refuse_midnights(log: Log, time: Array, unit: Indices) -> None:
+    """Times of day with no dates cannot be sorted: a fall may be the next day."""
+    column = log[_start_role(log)]
+    if holds_clock(column) and time.max() <= log.day:
+        order = np.argsort(unit, kind="stable")
+        steps = np.diff(time[order]) * (np.diff(unit[order]) == 0)
+        if (steps < 0).any():
+            i = int(order[(steps < 0).argmax() + 1])
+            raise ModelError(
+                f'{column.place(i)}: "{column.text(i)}" is before the time above it, and may be '
+                'on the next day. Add a column "date", or name it with columns={"date": "its '
+                'header"}, or sort the rows.'
+            )
 
 
 def _from_changes(log: Log, end: Any) -> _Rows:
@@ -213,6 +282,8 @@ def _from_changes(log: Log, end: Any) -> _Rows:
     time, dates = log.moments(_start_role(log))
     log.refuse_empty(_start_role(log), np.isnan(time))
     units, unit = log.units()
+    if not dates:
+        _refuse_midnights(log, time, unit)
     order = _in_order(unit, time, None)
     state, time, unit = state[order], time[order], unit[order]
     opening = np.concatenate([[True], unit[1:] != unit[:-1]])
