@@ -24,7 +24,7 @@ def engine():
     return sj.example("planned_overhaul")
 
 
-@pytest.mark.parametrize("bounds", [(500, 9000), (0, 1e6), (1e-3, 1e9)])
+@pytest.mark.parametrize("bounds", [(500, 9000), (0, 1e6), (1e-3, 1e9), (0, 1e12), (-1e4, 1e9)])
 def test_the_best_overhaul_interval(engine, bounds):
     best = sj.optimise(engine, "availability", {"interval": bounds})
     assert best.parameters["interval"] == pytest.approx(2585.4832668, abs=0.02)
@@ -227,3 +227,19 @@ def test_units_with_no_answer_say_why():
         sj.optimise(system, "availability", budget=5, **asked)
     with pytest.raises(sj.LimitError, match="max_designs"):
         sj.optimise(system, "availability", budget=30, max_designs=3, **asked)
+
+
+@pytest.mark.parametrize("most", [1e3, 1e6])
+def test_a_budget_is_shared_out_within_generous_bounds_from_zero(most):
+    rng = np.random.default_rng(0)
+    rates, prices = 10 ** rng.uniform(-6, -3, 12), 10 ** rng.uniform(0, 3, 12)
+    parts = {f"c{i}": sj.Component(failure_rate=r, repair_rate=0.1) for i, r in enumerate(rates)}
+    costs = {f"{name}.repair_rate": price for name, price in zip(parts, prices, strict=True)}
+
+    def repairs(log_multiplier):
+        return (np.sqrt(rates**2 + 4 * rates / prices / np.exp(log_multiplier)) - rates) / 2
+
+    exact = repairs(optimize.brentq(lambda m: (repairs(m) - 1) @ prices, -60, 20))
+    plant, bounds = sj.System(parts, sj.series(*parts)), dict.fromkeys(costs, (0, most))
+    best = sj.optimise(plant, "unavailability", bounds, costs=costs, budget=prices.sum())
+    assert best.value == pytest.approx(-np.expm1(-np.log1p(rates / exact).sum()), rel=1e-6)

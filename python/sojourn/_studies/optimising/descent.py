@@ -60,14 +60,15 @@ def descend(problem: Problem, box: Box, starts: int, tell: Callable[[float], obj
 
 
 def _survey(box: Box, count: int) -> Array:
-    """The model's own point, two corners, and points spread evenly by an additive recurrence."""
+    """The model's own point, its multiples, two corners, and points spread by a recurrence."""
     size, root = len(box.names), 2.0
     for _ in range(40):
         root = (1 + root) ** (1 / (size + 1))
     spread = (0.5 + np.outer(np.arange(count), root ** -np.arange(1.0, size + 1))) % 1
     if size > 8:  # The recurrence needs many more points than this to fill so many dimensions.
         spread[1:] = np.random.default_rng(0).random((count - 1, size))
-    return np.vstack([box.own, np.zeros(size), np.ones(size), spread])
+    near = box.place(np.outer([1, 0.1, 10, 0.01, 100, 1e-3, 1e3], box.own))
+    return np.vstack([near, np.zeros(size), np.ones(size), spread])
 
 
 def _spread_out(ranked: Array, count: int) -> list[Array]:
@@ -78,16 +79,22 @@ def _spread_out(ranked: Array, count: int) -> list[Array]:
     return chosen
 
 
-def _gap(lesser: Formula, greater: Formula, inputs: Array, *, relative: bool) -> Formula:
-    """greater - lesser, or the logarithm of their ratio, over its spread in the survey."""
-    sides = greater, lesser
-    if relative and all(np.all(side.value(inputs) > 0) for side in sides):
+def _gap(lesser: Formula, greater: Formula, inputs: Array, *, condition: bool) -> Formula:
+    """greater - lesser, or the logarithm of their ratio, over its spread in the survey.
+
+    A condition is met to a share of its smaller side, however far the other ranges.
+    """
+    sides, most = (greater, lesser), np.inf
+    if all(np.all(side.value(inputs) > 0) for side in sides):
         sides = Formula("log", (greater,)), Formula("log", (lesser,))
+    elif condition:
+        sizes = [float(np.median(np.abs(side.value(inputs)))) for side in sides]
+        most = min((size for size in sizes if size > 0), default=np.inf)
     gap = Formula("-", sides)
     values = np.ravel(gap.value(inputs))
     values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
     spread = np.median(values) - values.min() or np.ptp(values) or abs(values[0]) or 1.0
-    return Formula("/", (gap, number(spread)))
+    return Formula("/", (gap, number(min(spread, most))))
 
 
 class _Stalled(Exception):
@@ -112,8 +119,8 @@ class _Search:
         values = np.ravel(problem.score.value(seen))
         middle = np.median(values[np.isfinite(values)]) if np.isfinite(values).any() else 1.0
         ends = (number(middle), problem.score)[:: int(problem.sign)]
-        self._formulas = [_gap(ends[0], ends[1], seen, relative=True)] + [
-            _gap(c.lesser, c.greater, seen, relative=True) for c in problem.conditions
+        self._formulas = [_gap(ends[0], ends[1], seen, condition=False)] + [
+            _gap(c.lesser, c.greater, seen, condition=True) for c in problem.conditions
         ]
         rows = np.array([np.broadcast_to(f.value(inputs), len(points)) for f in self._formulas]).T
         rows[~sound] = np.nan

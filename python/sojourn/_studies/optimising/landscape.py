@@ -17,6 +17,8 @@ from .problem import Figure, Problem, answer, pair, require_scalar
 
 _WIDE = 10
 """A positive range that spans this factor is searched on a logarithmic scale."""
+_KNEE = 0.01
+"""So is a range that holds 0, down to this share of the model's own value or of the range."""
 _STEP = 1e-5
 
 
@@ -32,23 +34,33 @@ class Box:
         ends = [_checked_ends(ends, f'bounds, "{name}"') for name, ends in given.items()]
         self.low, self.high = np.array(ends).T
         self._wide = (self.low > 0) & (self.high >= _WIDE * self.low)
+        reach = np.maximum(-self.low, self.high)
+        self._knee = _KNEE * np.where(own == 0, reach, np.minimum(np.abs(own), reach))
+        self._bent = (self.low <= 0) & (self.high >= 0) & (self._knee > 1e-300 * reach)
+        self._knee[~self._bent] = 1
         self._origin = self._scaled(self.low)
         self._length = self._scaled(self.high) - self._origin
-        offset = self._scaled(np.clip(own, self.low, self.high)) - self._origin
-        self.own = offset / np.where(self._length > 0, self._length, 1)
+        self.own = own
+
+    def place(self, x: Array) -> Array:
+        """The nearest point of the cube."""
+        offset = self._scaled(np.clip(x, self.low, self.high)) - self._origin
+        return offset / np.where(self._length > 0, self._length, 1)
 
     def _scaled(self, x: Array) -> Array:
-        return np.log(x, out=x.copy(), where=self._wide)
+        bent = np.arcsinh(x / self._knee, out=x.copy(), where=self._bent)
+        return np.log(x, out=bent, where=self._wide)
 
     def point(self, u: Array) -> Array:
         x = self._origin + u * self._length
         np.exp(x, out=x, where=self._wide)
-        inside = np.clip(x, self.low, self.high)
+        np.sinh(x, out=x, where=self._bent)
+        inside = np.clip(x * self._knee, self.low, self.high)
         return np.where(u <= 0, self.low, np.where(u >= 1, self.high, inside))
 
     def stretch(self, x: Array) -> Array:
         """dx / du."""
-        return self._length * np.where(self._wide, x, 1)
+        return self._length * np.select([self._wide, self._bent], [x, np.hypot(x, self._knee)], 1)
 
 
 def _checked_ends(given: Any, place: str) -> tuple[float, float]:
