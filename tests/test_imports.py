@@ -34,7 +34,11 @@ for names in sojourn._HOMES.values():
 
 
 def test_a_plain_run_loads_no_heavy_package():
-    code = "import sys, sojourn._cli as c; c.main(['run', '--example', 'trawler']); print(*sys.modules)"
+    code = """
+import sys, sojourn._cli
+sojourn._cli.main(["run", "--example", "trawler"])
+print(*sys.modules)
+"""
     loaded = set(in_a_new_process(code).split())
     assert "numpy" in loaded
     assert not loaded & {"matplotlib", "pandas", "sojourn._report", "sojourn._studies"}

@@ -77,6 +77,10 @@ def test_a_report_leaves_a_simulation_as_it_is(report, sojourn, model):
     assert "500 random histories" in text
 
 
+def test_a_short_simulation_says_nothing_of_a_year(report):
+    assert "a year" not in report("simulate", "pump.toml", "--horizon", 10, "--runs", 50)
+
+
 @pytest.mark.parametrize("output", [[], ["-o", "out.csv"]])
 def test_a_sweep(report, output):
     Path("fleet.csv").write_text("ship,up->down.rate\n<Ada>,0.01\n<Bea>,0.09\nCy,-1\n")

@@ -18,8 +18,8 @@ from ..common import figure, year
 _SECONDS_FOR_A_CURVE = 20
 _MOST_DRAWINGS = 12
 _GRAPH = (
-    "The states: up in blue, down in red, and a heavy edge at the start. A label is a rate, or the "
-    "mean of a stay or of a racing clock, after any probability."
+    "The state graph. Up is blue, down is red, and a heavy edge marks a start. A label is a rate, "
+    "or the mean of a stay or of a racing clock, after any probability."
 )
 
 

@@ -9,6 +9,7 @@ from ..._models.incidents import Incidents
 from ..._report.markup import table, tag
 from ..._report.page import Page
 from .. import simulation_summary as summary
+from ..common import year
 from . import shared
 from .shared import percent, rounded
 
@@ -60,6 +61,8 @@ def _headline(figures: dict[str, Any], horizon: float, unit: str) -> tuple[str, 
         return f"Over {span}, repairs take {down} on average.{tail}", [("Repairs", down), *cards]
     up, low, high = map(percent, (mean["value"], *mean["interval"]))
     yearly = shared.down_a_year(figures["downtime"]["value"] / horizon, unit)
+    if horizon < (year(unit) or 0):  # A shorter run does not tell what a year brings.
+        yearly = ""
     words = (
         f"Over {span} it is available {up} of the time ({low} to {high}, with 95% confidence), and "
         f"down for {f'{yearly} a year' if yearly else down}.{tail}"

@@ -104,14 +104,20 @@ def _network(node: Node) -> Piece:
     }
     width = places[node.options["sink"]].real + 2 * _GAP
     scene = Scene(wires=[[0, 2 * _GAP], [width - 2 * _GAP, width]])
+    roof = min(place.imag for place in places.values())
     for (tail, head, one_way), inner in zip(links, node.inputs, strict=False):
         a, b = places[tail], places[head]
-        middle = (a + b) / 2
+        middle, corners = (a + b) / 2, [a, b]
+        if abs((b - a).real) > 1.5 * step:  # It passes over the columns in between.
+            roof -= BOX_HEIGHT + _ROW_GAP
+            lean = (b - a).real / abs((b - a).real) * _GAP
+            middle = complex(middle.real, roof)
+            corners = [complex(a.real + lean, roof), complex(b.real - lean, roof)]
         while any(abs(middle - p) < BOX_HEIGHT for p in [*places.values(), *_centres(scene)]):
             middle += (BOX_HEIGHT + 4) * (1j if a.real != b.real else 2)
-        scene.wires.append([a, middle, b])
+        scene.wires.append([a, corners[0], middle, corners[1], b])
         if one_way:
-            scene.arrows.append((middle, (2 * middle + b) / 3, (middle + 3 * b) / 4))
+            scene.arrows.append((middle, (middle + corners[1]) / 2, (middle + 3 * corners[1]) / 4))
         if not inner.word:
             scene.boxes.append(Box(middle, inner.name, inner.look))
     boxed = dict(zip(fallible, node.inputs[len(links) :], strict=True))
