@@ -75,3 +75,20 @@ def test_bad_input_exits_with_2(simulate, arguments, words):
     status, out, err = simulate(*arguments)
     assert (status, out) == (2, "")
     assert words in err
+
+
+def test_events_are_never_written_over_the_model(tmp_path, capsys):
+    model = sj.example("power_plant")
+    path = str(model.save(tmp_path / "plant.toml"))
+    assert main(["simulate", path, "--events", path]) == 2
+    assert "is the model file" in capsys.readouterr().err
+    assert main(["simulate", "--events", path]) == 2
+    assert "Put the model first" in capsys.readouterr().err
+    assert sj.load(path) == model
+
+
+def test_a_model_with_no_exact_method_is_sent_to_this_command(tmp_path, capsys):
+    spares = [sj.Spares(["a"], stock=1, lead_time=5)]
+    model = sj.System({"a": sj.Component(mttf=9, mttr=1)}, "a", spares=spares)
+    assert main(["run", str(model.save(tmp_path / "plant.toml"))]) == 2
+    assert '"sojourn simulate"' in capsys.readouterr().err

@@ -96,3 +96,24 @@ def test_the_unit_of_time_changes_no_interval(unit):
         return *found.mean_availability.interval(), *found.downtime_share["a"].interval()
 
     assert intervals(unit) == pytest.approx(intervals(1.0), rel=1e-9)
+
+
+def test_availability_and_reliability_are_compared_run_by_run():
+    designs = [sj.System({"a": sj.Component(mttf=m, mttr=10)}, "a") for m in (110, 100)]
+    better, worse = (design.simulate(100, rng=1, keep_runs=True) for design in designs)
+    for name in ("mean_availability", "reliability"):
+        gain = getattr(better, name) - getattr(worse, name)
+        low, high = gain.interval(0.9999)
+        assert low < getattr(designs[0], name)(100) - getattr(designs[1], name)(100) < high
+        assert gain.standard_error < getattr(worse, name).standard_error / 2
+
+
+def test_a_ship_survives_the_runs_that_have_no_failure():
+    found = sj.example("bulk_carrier").simulate(periods=[1, 2], runs=500, rng=1, keep_runs=True)
+    assert found.reliability.samples.mean(axis=0) == pytest.approx(found.reliability.value)
+
+
+def test_a_format_for_numbers_shows_the_value():
+    found = sj.System({"a": 1.0}, "a").simulate(1, at=[0, 1], runs=5)
+    assert f"{found.reliability:.1%} {found.availability:.1f}" == "100.0% [1.0, 1.0]"
+    assert f"{found.reliability}" == repr(found.reliability)

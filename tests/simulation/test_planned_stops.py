@@ -95,3 +95,9 @@ def test_a_compiled_reliability_excuses_stops_too():
 def test_stops_at_a_fixed_age_in_a_redundant_block_are_left_to_simulation():
     with pytest.raises(sj.ModelError, match="simulate"):
         sj.System({"a": ENGINE, "b": ENGINE}, sj.parallel("a", "b")).reliability(6000)
+
+
+def test_the_mttf_of_a_process_among_constants_is_its_own_however_many_stops_it_takes():
+    often = ENGINE.with_parameters({"interval": 200})
+    system = sj.System({"engine": often, "gear": 0.5}, sj.series("engine", "gear"))
+    assert system.mttf() == pytest.approx(often.mttf() / 2, rel=1e-9)

@@ -45,7 +45,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         return _PIPE_CLOSED
     except (SojournError, OSError) as error:
-        _tell(f"error: {error}")
+        _tell(f"error: {error}".replace(" simulate()", ' "sojourn simulate"'))
         return _BAD_INPUT if isinstance(error, ModelError | OSError) else _NO_ANSWER
     except KeyboardInterrupt:
         return _INTERRUPTED

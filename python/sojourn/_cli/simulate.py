@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -55,6 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     check_report(options)
+    _check_events_file(options)
     model = _model(options)
     horizon = _horizon(model, options)
     seed = int.from_bytes(os.urandom(4)) if options.seed is None else options.seed
@@ -67,6 +69,18 @@ def execute(options: argparse.Namespace) -> None:
             raise ModelError(f"--{key}: --events writes one history of one model. Leave one out.")
     form = options.format or ("jsonl" if options.json else None)
     write_events(model.events(horizon, rng=seed), horizon, options.events or "-", form)
+
+
+def _check_events_file(options: argparse.Namespace) -> None:
+    if options.events in (None, "-") or not (target := Path(options.events)).exists():
+        return
+    if options.model is None and options.example is None:
+        raise ModelError(
+            f"--events: {target} was taken as the file to write, and no model is named. Put the "
+            f"model first, as in: sojourn simulate {target} --events"
+        )
+    if options.model and Path(options.model).exists() and target.samefile(options.model):
+        raise ModelError(f"--events: {target} is the model file. Name another file to write.")
 
 
 def _model(options: argparse.Namespace) -> Any:

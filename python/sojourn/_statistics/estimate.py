@@ -63,6 +63,13 @@ class Estimate:
     def __float__(self) -> float:
         return float(self.value)
 
+    def __format__(self, spec: str) -> str:
+        """With a format for numbers, such as ".3f", the value alone."""
+        if not spec:
+            return repr(self)
+        formatter: Any = {"float_kind": lambda number: format(number, spec)}
+        return np.array2string(self._value, separator=", ", formatter=formatter)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Estimate):
             return NotImplemented

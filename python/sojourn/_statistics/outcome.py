@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -36,7 +36,38 @@ class Record:
             self.kept.append(batch.copy())
 
 
-class Outcome(Estimate):
+class Sampled(Estimate):
+    """A mean over runs. With `keep_runs=True` it has `samples`, and can be subtracted."""
+
+    def __init__(self, mean: Estimate, within: Range, batches: Iterable[Array] | None) -> None:
+        super().__init__(mean._value, mean._error, mean._runs, mean._rule)
+        self._within, self._batches = within, None if batches is None else list(batches)
+
+    @property
+    def samples(self) -> Array:
+        """The value in each run, with the runs along the first axis."""
+        if self._batches is None:
+            raise ModelError("samples: the runs were not kept. Simulate with keep_runs=True.")
+        return np.moveaxis(np.concatenate(self._batches, axis=-1), -1, 0)
+
+    def __sub__(self, other: Sampled) -> Outcome:
+        """The difference run by run. With one seed for both, it has far less noise than either."""
+        if not isinstance(other, Sampled):
+            return NotImplemented
+        mine, theirs = self.samples, other.samples
+        if mine.shape != theirs.shape:
+            raise ModelError(
+                f"difference: the samples have the shapes {mine.shape} and {theirs.shape}. "
+                "Simulate both designs with the same runs and the same rng."
+            )
+        a, b = self._within, other._within
+        within = Range(a.least - b.greatest, a.greatest - b.least, max(a.step, b.step))
+        record = Record(within, keep=True, shape=mine.shape[1:])
+        record.add(np.moveaxis(mine - theirs, 0, -1))
+        return Outcome(record)
+
+
+class Outcome(Sampled):
     """The mean of a quantity that each run has a value of, with that quantity's law.
 
     With `keep_runs=True` it has `samples`, and `a - b` compares two designs run by run.
@@ -49,17 +80,8 @@ class Outcome(Estimate):
     """
 
     def __init__(self, record: Record) -> None:
-        mean = record.moments.mean(record.within)
-        super().__init__(mean._value, mean._error, mean._runs, mean._rule)
-        self._histograms, self._within = record.histograms, record.within
-        self._batches = None if record.kept is None else list(record.kept)
-
-    @property
-    def samples(self) -> Array:
-        """The value in each run, with the runs along the first axis."""
-        if self._batches is None:
-            raise ModelError("samples: the runs were not kept. Simulate with keep_runs=True.")
-        return np.moveaxis(np.concatenate(self._batches, axis=-1), -1, 0)
+        super().__init__(record.moments.mean(record.within), record.within, record.kept)
+        self._histograms = record.histograms
 
     def quantile(self, q: ArrayLike) -> Estimate:
         """The least value that a share `q` of the runs does not exceed."""
@@ -88,22 +110,6 @@ class Outcome(Estimate):
 
         require_one(self._value.shape)
         return of_outcome(self, "Value in one run", ax)
-
-    def __sub__(self, other: Outcome) -> Outcome:
-        """The difference run by run. With one seed for both, it has far less noise than either."""
-        if not isinstance(other, Outcome):
-            return NotImplemented
-        mine, theirs = self.samples, other.samples
-        if mine.shape != theirs.shape:
-            raise ModelError(
-                f"difference: the samples have the shapes {mine.shape} and {theirs.shape}. "
-                "Simulate both designs with the same runs and the same rng."
-            )
-        a, b = self._within, other._within
-        within = Range(a.least - b.greatest, a.greatest - b.least, max(a.step, b.step))
-        record = Record(within, keep=True, shape=mine.shape[1:])
-        record.add(np.moveaxis(mine - theirs, 0, -1))
-        return Outcome(record)
 
     def _up_to(self, x: Array) -> Array:
         return self._each(Histogram.up_to, 3, x=x)

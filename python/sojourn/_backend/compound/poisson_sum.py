@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -64,22 +65,33 @@ class PoissonSum:
         """The least x with P(sum <= x) >= level, and the estimated error of that probability."""
         from scipy.optimize import brentq
 
-        def excess(x: float, accuracy: float = tol) -> float:
-            return float(self.cdf(np.array([x]), accuracy)[0][0]) - level
+        @cache
+        def excess(x: float) -> float:
+            return float(self.cdf(np.array([x]), tol)[0][0]) - level
 
         if excess(0.0) >= 0:
             return 0.0, 0.0
-        high = self._mean if math.isfinite(self._mean) else 1.0
+        low, high = self._bracket(level)
         while excess(high) < 0 and high < 1e290:
-            high *= 2
-        while excess(high / 2) >= 0:
-            high /= 2
+            low, high = high, 2 * high
+        while excess(low) >= 0:
+            low, high = low / 2, low
         if excess(high) < 0:
             return math.inf, 1 - level
-        root = brentq(excess, high / 2, high, xtol=1e-300, rtol=1e-12, maxiter=500)
+        root = brentq(excess, low, high, xtol=1e-300, rtol=1e-12, maxiter=500)
         atom = self.atoms.times[np.abs(self.atoms.times - root).argmin()]
         root = float(atom) if abs(atom - root) <= 1e-11 * root else root
         return root, self.cdf(np.array([root]), tol)[1]
+
+    def _bracket(self, level: float) -> tuple[float, float]:
+        """A first guess at the two sides of a quantile: the normal one, less and plus a spread."""
+        from scipy.special import ndtri
+
+        if 0 < 4 * self._deviation < self._mean:
+            guess = self._mean + self._deviation * float(np.clip(ndtri(level), -3, 8))
+            return guess - self._deviation / 2, guess + self._deviation / 2
+        high = self._mean if math.isfinite(self._mean) else 1.0
+        return high / 2, high
 
     def _one_continuous_time(self, x: Array) -> Array:
         total = np.zeros(x.shape)

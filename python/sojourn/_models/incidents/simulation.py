@@ -16,7 +16,7 @@ from ..._backend import kernels
 from ..._backend.simulation_types import CHANCE, LIFE, REPAIR, Batch, Results, Seed, Source
 from ..._executors import Recipe
 from ..._laws import Exponential, Law
-from ..._statistics import Estimate, Outcome, Range, Record, Shares, proportion
+from ..._statistics import Estimate, Outcome, Range, Record, Sampled, Shares, proportion
 from ..._types import Array
 from ..simulation.events import Event
 from ..simulation.result import described
@@ -103,9 +103,11 @@ class IncidentSimulation:
         return Outcome(self._tally.times[checked_kind(kind)])
 
     @property
-    def reliability(self) -> Estimate:
+    def reliability(self) -> Sampled:
         """The chance of no failure."""
-        return proportion(self.runs - self._tally.hits["failure"], self.runs)
+        chance = proportion(self.runs - self._tally.hits["failure"], self.runs)
+        counts = self._tally.counts["failure"].kept
+        return Sampled(chance, Range(0, 1), counts and [(count == 0) * 1.0 for count in counts])
 
     @property
     def failures(self) -> Outcome:

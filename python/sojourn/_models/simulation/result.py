@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import LimitError, ModelError
-from ..._statistics import Estimate, Outcome, Range, proportion
+from ..._statistics import Estimate, Outcome, Range, Sampled, proportion
 from ..._types import Floats
 from .layout import MOST_STATES_KEPT
 
@@ -45,18 +45,23 @@ class Simulation:
         """The events handled in all runs."""
 
     @cached_property
-    def mean_availability(self) -> Estimate:
+    def mean_availability(self) -> Sampled:
         """The share of the horizon spent up."""
-        return self._up.downtime.moments.mean(Range(0, 1), scale=-self.horizon, shift=1)
+        return self._share_of_horizon(scale=-self.horizon, shift=1)
 
     @cached_property
-    def mean_unavailability(self) -> Estimate:
-        return self._up.downtime.moments.mean(Range(0, 1), scale=self.horizon)
+    def mean_unavailability(self) -> Sampled:
+        return self._share_of_horizon(scale=self.horizon, shift=0)
+
+    def _share_of_horizon(self, scale: float, shift: float) -> Sampled:
+        downtime, within = self._up.downtime, Range(0, 1)
+        kept = None if downtime.kept is None else (shift + down / scale for down in downtime.kept)
+        return Sampled(downtime.moments.mean(within, scale=scale, shift=shift), within, kept)
 
     @cached_property
-    def reliability(self) -> Estimate:
+    def reliability(self) -> Sampled:
         """The chance of no failure until the horizon."""
-        return proportion(self._up.survivors, self.runs)
+        return Sampled(proportion(self._up.survivors, self.runs), Range(0, 1), self._up.survived)
 
     @cached_property
     def failures(self) -> Outcome:

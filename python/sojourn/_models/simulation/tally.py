@@ -34,11 +34,12 @@ class Tally:
         self.downtime = Record(Range(0, horizon), keep=keep)
         self.failures = Record(Range(0, math.inf), keep=keep, counts=True)
         self.time_to_failure = Record(Range(0, horizon), keep=keep)
+        self.survived: list[Array] | None = [] if keep else None
         self._counts = np.zeros((3, self._times.size), np.int64)
         self.shares, self.occupancy = Shares(), Moments()
         self._lay_out_rewards(layout, keep)
         self._lay_out_shares(layout)
-        self.outcomes = 3 + len(self.rewards)
+        self.outcomes = 4 + len(self.rewards)
 
     def _lay_out_rewards(self, layout: Layout, keep: bool) -> None:
         self.rewards: dict[str, tuple[int, Record]] = {}
@@ -74,6 +75,8 @@ class Tally:
         self.runs += len(found.table)
         self.events += found.events
         self.survivors += int(np.isinf(first_failure).sum())
+        if self.survived is not None:
+            self.survived.append(np.isinf(first_failure) * 1.0)
         self.downtime.add(downtime)
         self.failures.add(failures)
         self.time_to_failure.add(np.minimum(first_failure, self.horizon))

@@ -11,6 +11,7 @@ from ..._backend import backend_name, kernels
 from ..._backend.structure_types import Circuit, Plan
 from ..._errors import ModelError
 from ..._types import Array
+from ..process.process import Process
 from .circuit import in_series
 from .parts import Chances, Parts
 from .quadrature import integrals, mean_life
@@ -87,4 +88,8 @@ class Independent:
             return 0.0
         if in_series(self.circuit) and not parts.others:
             return float(at_first / parts.failure.sum())
+        if in_series(self.circuit) and not parts.simple.size and len(parts.others) == 1:
+            ((model, columns),) = parts.others
+            if len(columns) == 1 and isinstance(model, Process):  # the rest are constants
+                return float(at_first / model.reliability(0, tol=tol) * model.mttf(tol=tol))
         return mean_life(lambda t: self.lasting(0, t, tol / 10), parts.shortest_life(tol), tol)
