@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "simulation/elementary.hpp"
+#include "shared/elementary.hpp"
 
 namespace sojourn::simulation {
 namespace {

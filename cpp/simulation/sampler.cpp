@@ -4,8 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "shared/elementary.hpp"
 #include "shared/simd.hpp"
-#include "simulation/elementary.hpp"
 
 namespace sojourn::simulation {
 

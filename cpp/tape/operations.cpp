@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "laws/special.hpp"
+#include "shared/elementary.hpp"
 #include "shared/simd.hpp"
 
 namespace sojourn::tape {
@@ -31,8 +32,8 @@ void run_forward(Runs runs, const Operation* operations, double* v, double* fail
             case Code::multiply: each([](double a, double b) { return a * b; }); break;
             case Code::divide:   each([](double a, double b) { return a / b; }); break;
             case Code::least:    each([](double a, double b) { return b < a ? b : a; }); break;
-            case Code::exp:      each([](double a, double) { return std::exp(a); }); break;
-            case Code::expm1:    each([](double a, double) { return std::expm1(a); }); break;
+            case Code::exp:      each([](double a, double) { return full_exp(a); }); break;
+            case Code::expm1:    each([](double a, double) { return full_expm1(a); }); break;
             case Code::log:      each([](double a, double) { return std::log(a); }); break;
             case Code::log1p:    each([](double a, double) { return std::log1p(a); }); break;
             case Code::sqrt:     each([](double a, double) { return std::sqrt(a); }); break;
