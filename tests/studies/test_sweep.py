@@ -211,3 +211,16 @@ def test_the_answers_do_not_depend_on_how_the_work_is_shared(name, count):
 def test_bad_questions_say_what_to_do(options, message):
     with pytest.raises(sj.ModelError, match=message):
         sj.sweep(PUMP, **{"rows": FLEET} | options)
+
+
+def test_a_column_named_after_a_setting_is_not_silently_ignored():
+    engine, rows = sj.example("planned_overhaul"), {"interval": [4000], "age": [3000]}
+    with pytest.raises(sj.ModelError, match='"age" is not a parameter.*Give the model an age'):
+        sj.sweep(engine, rows, "mttf")
+    assert sj.sweep(engine, rows)["age"][0] == 3000
+    assert sj.sweep(engine, rows, "mttf", keep="age")["mttf"][0] == pytest.approx(engine.mttf())
+    aged = sj.sweep(engine.replace(age=1), rows, "mttf")
+    assert aged["mttf"][0] == pytest.approx(engine.replace(age=3000).mttf())
+    pair = sj.System({name: sj.Component(mttf=9, mttr=1) for name in "ab"}, sj.parallel(*"ab"))
+    with pytest.raises(sj.ModelError, match='"Crews" is not a parameter'):
+        sj.sweep(pair, {"a.mttf": [5], "Crews": [1]})

@@ -20,7 +20,10 @@ from .tracing.tracer import Tracer
 
 _MOST_SUSPECTS = 64
 _ROWS_AT_ONCE = 64
-_EDGE = "it jumps or is infinite there, or a parameter is at the very end of its range."
+_EDGE = (
+    "it jumps or is infinite there, a parameter is at the very end of its range, or rounding keeps "
+    "the slope from meeting tol. Move off the point, or compile with a larger tol."
+)
 
 
 class Evaluation:

@@ -9,7 +9,10 @@ from collections.abc import Collection, Iterable, Sequence
 from ... import _checks as check
 from ..._errors import ModelError
 from ..._formats.tables import header_key
-from ..._models.model import _RECIPROCALS
+from ..._models.model import _RECIPROCALS, Model
+from ..._models.process import SemiMarkov
+from ..._models.system.system import System
+from ..measures import Measure
 
 _ALIKE = 0.8
 
@@ -22,9 +25,8 @@ def settable(parameters: Iterable[str]) -> list[str]:
 
 
 def parameter_columns(
-    headers: Sequence[str], names: Collection[str], keep: Iterable[str], place: str
+    headers: Sequence[str], names: Collection[str], kept: Sequence[str], place: str
 ) -> list[str]:
-    kept = [keep] if isinstance(keep, str) else check.listed(keep, "keep")
     for header in kept:
         if header not in headers:
             raise check.unknown("column", header, headers, "keep")
@@ -44,6 +46,25 @@ def parameter_columns(
             f"a parameter of the model: {shown or 'it has none'}."
         )
     return chosen
+
+
+def refuse_settings(
+    model: Model, measures: Sequence[Measure], headers: Iterable[str], place: str
+) -> None:
+    """A column named after a setting of the model would seem to count, and would not."""
+    remedies = {}
+    if isinstance(model, System):
+        remedies["crews"] = "Sweep once for each number of crews"
+    if isinstance(model, SemiMarkov) and "age" not in model.parameters:
+        timed = any(m.arguments.keys() & {"t", "duration"} for m in measures)
+        if timed or any(m.name.startswith(("mttf", "first_passage")) for m in measures):
+            remedies["age"] = "Give the model an age above 0 to make it one"
+    for header in headers:
+        if remedy := remedies.get(_plain(header)):
+            raise ModelError(
+                f'{place}: the column "{header}" is not a parameter, and would change nothing. '
+                f'{remedy}, or pass it through with keep=["{header}"] (--keep).'
+            )
 
 
 def _plain(name: str) -> str:

@@ -21,7 +21,7 @@ from ..._formats.tables import Table
 from ..._models.model import Model, held_name
 from ..._types import Array, Progress
 from ..measures import checked_model
-from .columns import parameter_columns, settable
+from .columns import parameter_columns, refuse_settings, settable
 from .solver import Answers, Solver, joined, measures_of
 from .sources import Source
 from .summary import lead_of
@@ -77,7 +77,10 @@ class Run:
         self.headers = source.headers(names)
         for header in self.headers if source.all_parameters else ():
             held_name(header, known, source.name)
-        self.parameters = parameter_columns(self.headers, names, keep, source.name)
+        kept = [keep] if isinstance(keep, str) else check.listed(keep, "keep")
+        passing = sorted(set(self.headers).difference(kept, names))
+        refuse_settings(model, self.measures, passing, source.name)
+        self.parameters = parameter_columns(self.headers, names, kept, source.name)
         recipe = Recipe(Solver, (model, self.parameters, self.measures, workers))
         self.solver = Solver(*recipe.arguments)
         self._recipe = Recipe(lambda: self.solver, ()) if executor is None else recipe
