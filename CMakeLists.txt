@@ -23,6 +23,10 @@ file(GLOB_RECURSE core_sources CONFIGURE_DEPENDS cpp/*.cpp)
 add_library(sojourn_core STATIC ${core_sources})
 target_include_directories(sojourn_core PUBLIC cpp)
 target_link_libraries(sojourn_core PUBLIC Threads::Threads)
+# Most files take longer to read the standard headers than to compile.
+set(standard_headers <algorithm> <array> <atomic> <chrono> <cmath> <functional> <map> <memory>
+  <mutex> <numeric> <optional> <span> <stdexcept> <string> <thread> <vector>)
+target_precompile_headers(sojourn_core PRIVATE ${standard_headers})
 
 if(MSVC)
   target_compile_options(sojourn_core PUBLIC /W3 $<$<BOOL:${SOJOURN_WERROR}>:/WX>)
@@ -31,7 +35,8 @@ else()
     -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi $<$<BOOL:${SOJOURN_WERROR}>:-Werror>
     -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast)
   # This file recovers rounding errors, which a fused operation would change.
-  set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+  set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES
+    COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)
 endif()
 
 # One portable binary carries AVX2 and AVX-512 where the toolchain can choose at load time.
@@ -49,6 +54,7 @@ endif()
 file(GLOB bridge_sources CONFIGURE_DEPENDS src/*.cpp)
 pybind11_add_module(_core MODULE ${bridge_sources})
 target_link_libraries(_core PRIVATE sojourn_core)
+target_precompile_headers(_core PRIVATE <pybind11/numpy.h> ${standard_headers})
 install(TARGETS _core LIBRARY DESTINATION sojourn)
 
 # The Cython bridge links nothing: it calls the core through a function pointer. Cython wants the

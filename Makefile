@@ -14,11 +14,11 @@ demo: build
 	$(BIN)/sojourn run --example four_states --at 500 3000 8760
 
 test: build
-	$(BIN)/python -m pytest -q
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 build: $(BUILT)
 
-lint: $(VENV)/.tools
+lint: build
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

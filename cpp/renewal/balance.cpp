@@ -35,18 +35,18 @@ SOJOURN_VECTORISED Block inverse(Block a) noexcept {
     return result;
 }
 
-SOJOURN_VECTORISED void accumulate(Block& total, const Block& a, const Block& b) noexcept {
+SOJOURN_VECTORISED void add_to(Block& total, const Block& a, const Block& b) noexcept {
     add_product(total, a, b);
 }
 
-SOJOURN_VECTORISED void accumulate(Lanes& total, const Block& a, const Lanes& x) noexcept {
+SOJOURN_VECTORISED void add_to(Lanes& total, const Block& a, const Lanes& x) noexcept {
     add(total, a * x);
 }
 
 template <class Operand>
 Operand product(const Block& a, const Operand& b) {
     Operand result{};
-    accumulate(result, a, b);
+    add_to(result, a, b);
     return result;
 }
 
@@ -116,21 +116,21 @@ void Balance::solve(Context& context) {
         for (const auto& to : pivot.targets) add(diagonal, passing_[to.slot]);
         const Block solver = inverse(diagonal);
         const Lanes& own = entries_[pivot.state] = product(solver, entries_[pivot.state]);
-        for (const auto& to : pivot.targets) accumulate(entries_[to.state], passing_[to.slot], own);
+        for (const auto& to : pivot.targets) add_to(entries_[to.state], passing_[to.slot], own);
         auto fill = pivot.fill.begin();
         for (const auto& from : pivot.sources) {
             const Block& through = passing_[from.slot] = product(solver, passing_[from.slot]);
-            accumulate(staying_[from.state], staying_[pivot.state], through);
+            add_to(staying_[from.state], staying_[pivot.state], through);
             for (const auto& to : pivot.targets) {
                 const std::size_t slot = *fill++;
-                if (slot != none) accumulate(passing_[slot], passing_[to.slot], through);
+                if (slot != none) add_to(passing_[slot], passing_[to.slot], through);
             }
         }
         if (pivot.fill.size() > 64) context.poll();
     }
     for (auto pivot = pivots_.rbegin(); pivot != pivots_.rend(); ++pivot) {
         for (const auto& from : pivot->sources) {
-            accumulate(entries_[pivot->state], passing_[from.slot], entries_[from.state]);
+            add_to(entries_[pivot->state], passing_[from.slot], entries_[from.state]);
         }
     }
 }

@@ -29,7 +29,7 @@ SOJOURN_VECTORISED double finish_state(const Basis& b, Lanes& entered, const Lan
     return excess(b, entered, size, reach) / std::max(1.0, std::abs(entered.back()));
 }
 
-SOJOURN_VECTORISED void accumulate(Block& total, const Block& x, double factor) noexcept {
+SOJOURN_VECTORISED void add_to(Block& total, const Block& x, double factor) noexcept {
     add(total, x, factor);
 }
 
@@ -57,7 +57,7 @@ void Collocation::prepare(std::size_t e) {
     LinkStep& own = links_[e];
     if (question_.bars(link.source) && start_ >= question_.barred_from) {
         own.staying = {}, own.gained = {};
-        accumulate(own.staying, basis().counts, link.chance);
+        add_to(own.staying, basis().counts, link.chance);
         return;
     }
     const Step span = step();
@@ -82,17 +82,17 @@ double Collocation::attempt(double end, Context& context) {
     end_ = end;
     balance_.clear();
     for (const std::size_t state : network_.reached) {
-        accumulate(balance_.staying(state), b.counts, network_.nodes[state].rest);
+        add_to(balance_.staying(state), b.counts, network_.nodes[state].rest);
     }
     for (std::size_t e = 0; e < links_.size(); ++e) {
         const Link& link = network_.links[e];
         prepare(e);
-        accumulate(balance_.staying(link.source), links_[e].staying, 1);
+        add_to(balance_.staying(link.source), links_[e].staying, 1);
         add(balance_.entries(link.target), links_[e].gained, -1);
         if (e % 256 == 255) context.poll();
         if (link.source == link.target) continue;
-        accumulate(balance_.passing(e), b.counts, link.chance);
-        accumulate(balance_.passing(e), links_[e].staying, -1);
+        add_to(balance_.passing(e), b.counts, link.chance);
+        add_to(balance_.passing(e), links_[e].staying, -1);
     }
     balance_.solve(context);
 
