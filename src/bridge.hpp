@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "shared/context.hpp"
+#include "shared/errors.hpp"
 
 namespace sojourn::bridge {
 
@@ -37,5 +38,17 @@ Array<T> to_array(std::vector<T>&& values) {
 /// A context that answers Ctrl-C, calls `progress(done)` unless that is None, and holds
 /// SOJOURN_MEMORY_LIMIT. It takes the GIL as it needs it. `progress` must outlive it.
 Context python_context(py::handle progress = {});
+
+/// Runs `solve(context)` without the GIL.
+template <class Solve>
+auto released(py::handle progress, const Solve& solve) {
+    Context context = python_context(progress);
+    py::gil_scoped_release release;
+    return solve(context);
+}
+
+inline void require(bool holds, const char* message) {
+    if (!holds) throw ModelError(message);
+}
 
 }  // namespace sojourn::bridge

@@ -18,10 +18,6 @@ using namespace markov;
 using ChainArrays = std::tuple<Array<std::int64_t>, Array<State>, Array<double>>;
 using Weights = std::optional<Array<double>>;
 
-void require(bool holds, const char* message) {
-    if (!holds) throw ModelError(message);
-}
-
 Chain checked(const ChainArrays& arrays) {
     const auto& [starts, targets, rates] = arrays;
     const Chain chain{view(starts), view(targets), view(rates)};
@@ -56,14 +52,6 @@ Question question_of(std::size_t size, const Array<double>& initial, const Weigh
     require(size > 0 && question.initial.size() == size && question.weights.size() % size == 0,
             "the start and the weights need one number for each state.");
     return question;
-}
-
-/// Runs `solve(context)` without the GIL.
-template <class Solve>
-auto released(py::handle progress, const Solve& solve) {
-    Context context = python_context(progress);
-    py::gil_scoped_release release;
-    return solve(context);
 }
 
 py::tuple to_tuple(Answer&& answer, std::size_t width) {

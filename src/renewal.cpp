@@ -1,16 +1,14 @@
-#include "renewal.hpp"
-
 #include <pybind11/stl.h>
 
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
+#include "bridge.hpp"
 #include "laws.hpp"
 #include "renewal/outcomes.hpp"
 #include "renewal/sensitivity.hpp"
 #include "renewal/volterra.hpp"
-#include "shared/errors.hpp"
 
 namespace sojourn::bridge {
 namespace {
@@ -18,10 +16,6 @@ namespace {
 using namespace renewal;
 template <class T>
 using Optional = std::optional<Array<T>>;
-
-void require(bool holds, const char* message) {
-    if (!holds) throw ModelError(message);
-}
 
 template <class T>
 std::span<const T> view_or_none(const Optional<T>& array) {
@@ -34,19 +28,36 @@ std::vector<laws::Law> to_laws(py::handle flat) {
     return made;
 }
 
+/// A kernel from its flat form, the `Kernel` of _backend/renewal_types.py.
+Kernel to_kernel(py::handle stays) {
+    Kernel kernel;
+    const std::size_t size = py::len(stays);
+    for (const py::handle item : stays) {
+        const auto fields = item.cast<py::tuple>();
+        Stay stay{fields[0].cast<std::vector<std::size_t>>(),
+                  to_laws(fields[1]),
+                  {},
+                  fields[3].cast<double>()};
+        if (!fields[2].is_none()) stay.probabilities = to_numbers(fields[2]);
+        const std::size_t count = stay.targets.size();
+        require(stay.laws.size() == count && stay.age >= 0 &&
+                    (stay.probabilities.empty() || stay.probabilities.size() == count) &&
+                    std::ranges::all_of(stay.targets, [&](std::size_t j) { return j < size; }),
+                "each exit of a state needs a target among the states, and a law.");
+        kernel.push_back(std::move(stay));
+    }
+    return kernel;
+}
+
 py::array race(py::handle flat, double age) {
     const std::vector<laws::Law> clocks = to_laws(flat);
     require(age >= 0 && std::isfinite(age), "the age is negative or not finite.");
     const std::size_t count = clocks.size();
     std::vector<double> table(3 * count);
-    Context context = python_context();
-    {
-        py::gil_scoped_release release;
-        std::size_t e = 0;
-        for (const auto [chance, mean, variance] : outcomes(clocks, age, context)) {
-            table[e] = chance, table[count + e] = mean, table[2 * count + e] = variance;
-            ++e;
-        }
+    const auto found = released({}, [&](Context& c) { return outcomes(clocks, age, c); });
+    for (std::size_t e = 0; e < count; ++e) {
+        const auto [chance, mean, variance] = found[e];
+        table[e] = chance, table[count + e] = mean, table[2 * count + e] = variance;
     }
     return to_array(std::move(table)).reshape({std::size_t{3}, count});
 }
@@ -85,12 +96,8 @@ py::tuple solve(py::handle stays, const Array<double>& initial, const Array<doub
         .barred_from = barred_from,
     };
     check(kernel, question);
-    Context context = python_context(progress);
-    Answer answer;
-    {
-        py::gil_scoped_release release;
-        answer = transient(kernel, question, tol, context);
-    }
+    Answer answer =
+        released(progress, [&](Context& c) { return transient(kernel, question, tol, c); });
     return py::make_tuple(
         to_array(std::move(answer.values)).reshape({question.times.size(), question.rows}),
         answer.error);
@@ -105,12 +112,8 @@ py::dict derivatives(py::handle stays, const Array<double>& initial, double t,
     question.state_gauge = view(state_gauge), question.edge_gauge = view_or_none(edge_gauge);
     question.rows = 1;
     check(kernel, question);
-    Context context = python_context();
-    Sensitivity found;
-    {
-        py::gil_scoped_release release;
-        found = sensitivity(kernel, question, {}, tol, context);
-    }
+    const Sensitivity found =
+        released({}, [&](Context& c) { return sensitivity(kernel, question, {}, tol, c); });
     using namespace py::literals;
     return py::dict("value"_a = found.value, "error"_a = found.error, "laws"_a = found.laws,
                     "probabilities"_a = found.probabilities, "ages"_a = found.ages,
@@ -119,26 +122,6 @@ py::dict derivatives(py::handle stays, const Array<double>& initial, double t,
 }
 
 }  // namespace
-
-Kernel to_kernel(py::handle stays) {
-    Kernel kernel;
-    const std::size_t size = py::len(stays);
-    for (const py::handle item : stays) {
-        const auto fields = item.cast<py::tuple>();
-        Stay stay{fields[0].cast<std::vector<std::size_t>>(),
-                  to_laws(fields[1]),
-                  {},
-                  fields[3].cast<double>()};
-        if (!fields[2].is_none()) stay.probabilities = to_numbers(fields[2]);
-        const std::size_t count = stay.targets.size();
-        require(stay.laws.size() == count && stay.age >= 0 &&
-                    (stay.probabilities.empty() || stay.probabilities.size() == count) &&
-                    std::ranges::all_of(stay.targets, [&](std::size_t j) { return j < size; }),
-                "each exit of a state needs a target among the states, and a law.");
-        kernel.push_back(std::move(stay));
-    }
-    return kernel;
-}
 
 void bind_renewal(py::module_ module) {
     module.def("race", race);

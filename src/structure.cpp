@@ -18,9 +18,8 @@ using Circuit = std::tuple<Index, Integers, Integers, Integers, Integers, std::v
 
 enum CircuitKind { at_least_gate, not_gate, parity_gate, network_gate };
 
-void require(bool holds, const char* message = "the gates of the circuit do not fit together.") {
-    if (!holds) throw ModelError(message);
-}
+using bridge::require;
+void require(bool holds) { require(holds, "the gates of the circuit do not fit together."); }
 
 /// All that these kernels reserve is for diagrams, which have a default budget of their own.
 Context diagram_context() {
