@@ -39,15 +39,13 @@ class ShiftedGammas:
             return (rest >= -1e-15 * t) * 1.0
         return gammainc(float(shape), np.maximum(rest, 0) / self.scale)
 
-    def probabilities(self, t, most=200_000):
+    def probabilities(self, t):
         """Sums over all paths, merged where they have the same total shift and shape."""
         start = (Fraction(0), Fraction(0), Fraction(0), 0)
         waiting, masses = [start], defaultdict(float, {start: 1.0})
         result = np.zeros((len(t), len(self.exits)))
         result[:, 0] = 1
-        for _ in range(most):
-            if not waiting:
-                return result
+        while waiting:
             *_, shift, shape, i = key = heapq.heappop(waiting)
             mass = masses.pop(key)
             for j, p, lag, more in self.exits[i]:
@@ -59,7 +57,7 @@ class ShiftedGammas:
                     if key not in masses:
                         heapq.heappush(waiting, key)
                     masses[key] += mass * p
-        return None
+        return result
 
 
 def random_shifted_gammas(rng):
@@ -84,9 +82,8 @@ def random_shifted_gammas(rng):
                 exits[i].append((j, p, shifts[rng.integers(len(shifts))], shape))
     scale = float(rng.choice([1e-3, 0.3, 1] if len(shifts) > 1 else [1])) / float(base)
     means = [float(shift + shape * scale) for out in exits for _, _, shift, shape in out]
-    return ShiftedGammas(exits, scale), min(means) * rng.choice([3, 10, 30]) if min(
-        means
-    ) > 0.1 else 3.0
+    horizon = min(means) * rng.choice([3, 10, 30]) if min(means) > 0.1 else 3.0
+    return ShiftedGammas(exits, scale), horizon
 
 
 class Phases:

@@ -5,11 +5,7 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
-
-
-def alternating(up, down):
-    transitions = [sj.Transition("up", "down", up), sj.Transition("down", "up", down)]
-    return sj.SemiMarkov(transitions, up=["up"])
+from processes import alternating
 
 
 def by_recursion(ups, downs, count):

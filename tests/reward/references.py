@@ -3,14 +3,6 @@
 import numpy as np
 from scipy import special, stats
 
-import sojourn as sj
-
-
-def alternating(life, repair, **more):
-    return sj.SemiMarkov(
-        [sj.Transition("up", "down", life), sj.Transition("down", "up", repair)], up=["up"], **more
-    )
-
 
 def takacs(lives_below, repairs_within, t, levels, most=20_000):
     """P(downtime <= x), from P(n lives sum to less than u) and P(n repairs sum to at most x)."""

@@ -5,8 +5,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sojourn as sj
+from processes import alternating
 
-from .references import alternating, gamma_sums, simulated, takacs
+from .references import gamma_sums, simulated, takacs
 
 
 def gamma(shape, scale, shift=None):
