@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from ..._checks import DEFAULT_TOL
 from ..._errors import LimitError
 from ..._report.markup import table, tag
 from ..._report.page import Page, note
@@ -105,5 +106,5 @@ def add_method(page: Page, facts: dict[str, str], notes: Iterable[str] = ()) -> 
 
 
 def error_words(error: float) -> str:
-    tolerance = "The tolerance is 1e-08 in a probability."
+    tolerance = f"The tolerance is {DEFAULT_TOL:g} in a probability."
     return f"{error:.1g}. {tolerance}" if error else f"Rounding only. {tolerance}"
