@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(sojourn LANGUAGES CXX)
 
 option(SOJOURN_WERROR "Treat compiler warnings as errors" OFF)
+set(SOJOURN_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize= takes them")
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
@@ -10,6 +11,13 @@ set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_INTERPROCEDURAL_OPTIMIZATION OFF)
+
+if(SOJOURN_SANITIZE)
+  add_compile_options(-fsanitize=${SOJOURN_SANITIZE} -fno-sanitize-recover=all
+    -fno-omit-frame-pointer -O1 -g1)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(-fsanitize=${SOJOURN_SANITIZE})
+endif()
 
 find_package(Threads REQUIRED)
 find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
@@ -46,7 +54,7 @@ check_cxx_source_compiles([[
   int twice(int x) { return 2 * x; }
   int main() { return twice(0); }
 ]] SOJOURN_HAS_CLONES)
-if(SOJOURN_HAS_CLONES)
+if(SOJOURN_HAS_CLONES AND NOT SOJOURN_SANITIZE)
   target_compile_definitions(sojourn_core PUBLIC SOJOURN_HAS_CLONES)
   target_compile_options(sojourn_core PUBLIC -mprefer-vector-width=512)
 endif()
