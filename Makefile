@@ -16,6 +16,11 @@ demo: build
 test: build
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 8 --dist worksteal
 
+# Ten thousand hard random models against independent answers. TRUST=--help lists the options.
+.PHONY: trust
+trust: build
+	PYTHONPATH=tests OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m trust $(TRUST)
+
 build: $(BUILT)
 
 lint: build
