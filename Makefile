@@ -7,7 +7,7 @@ export PATH := $(BIN):$(PATH)
 CXX_FILES := $(shell find cpp src -name '*.[ch]pp')
 BUILT := $(VENV)/.built-werror-$(WERROR)
 
-.PHONY: demo test build lint format bench clean
+.PHONY: demo test build lint format bench bench-publish clean
 
 demo: build
 	$(BIN)/sojourn run --example trawler
@@ -34,12 +34,19 @@ format: $(VENV)/.tools
 	$(BIN)/ruff check --fix .
 	$(BIN)/clang-format -i $(CXX_FILES)
 
-# The peers live in an environment of their own. BENCH takes pytest's arguments.
+# The peers live in an environment of their own. BENCH takes pytest's arguments, PUBLIC the folder
+# of the public models, and AGAINST a saved run.json.
 BENCH ?= benchmarks
+PUBLIC ?= $(wildcard ../shared/public)
+RESULTS ?= build/bench
 bench: .venv-bench/.peers
 	$(MAKE) build VENV=.venv-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-		.venv-bench/bin/python -m pytest -q -W ignore $(BENCH)
+		.venv-bench/bin/python -m pytest -q -W ignore --benchmark-quiet --results=$(RESULTS) \
+		$(addprefix --public=,$(PUBLIC)) $(addprefix --against=,$(AGAINST)) $(BENCH)
+
+bench-publish:
+	PYTHONPATH=benchmarks .venv-bench/bin/python -m harness.publish $(RESULTS)/run.json docs
 
 clean:
 	rm -rf build .venv .venv-bench
@@ -58,5 +65,7 @@ $(BUILT): $(VENV)/.tools pyproject.toml CMakeLists.txt $(CXX_FILES) src/loops.py
 
 .venv-bench/.peers: benchmarks/requirements.txt
 	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
-	.venv-bench/bin/python -m pip install -q -r benchmarks/requirements.txt
+	while read -r peer; do \
+		.venv-bench/bin/python -m pip install -q "$$peer" || echo "$$peer is left out."; \
+	done < benchmarks/requirements.txt
 	touch $@

@@ -1,48 +1,101 @@
-"""Times sojourn beside a peer in one run, and prints each ratio beside its target."""
+"""Collects the figures of a run into one table, and compares them with a saved run."""
 
-import time
+from pathlib import Path
 
 import pytest
 
-_ROWS = []
+from harness import plots, table, timing
+from harness.record import Report, Row, Run
+
+TOPICS = {
+    "test_renewal": "Semi-Markov processes: A(t) at 1,000 times",
+    "test_measures": "Other measures of a process",
+    "test_structure": "Structures",
+    "test_plant": "Plants with shared crews",
+    "test_chains": "Stored chains",
+    "test_simulation": "Simulation: the time of one event",
+    "test_compiled": "Compiled measures",
+    "test_fleets": "Fleets",
+    "test_fitting": "Fitting",
+    "test_start": "Start-up",
+    "test_wheel": "The wheel",
+    "test_interrupts": "Ctrl-C",
+    "test_leaks": "Leaks",
+    "test_scaling": "Growth with size",
+}
+RUN = Run()
+SAVED, SLOWER = pytest.StashKey(), pytest.StashKey()
 
 
 def pytest_addoption(parser):
     parser.addoption("--public", help="folder with the public models, in aralia/ and qvbs/")
+    parser.addoption("--results", type=Path, help="folder for the table, the plots and run.json")
+    parser.addoption("--against", type=Path, help="a saved run.json; a slowdown fails this run")
+    parser.addoption("--slack", type=float, default=1.3, help="the factor that is a slowdown")
 
 
-def best_time(work, seconds=1.0):
-    """The least time that `work()` takes, over as many calls as fit into `seconds`."""
-    best, stop = float("inf"), time.perf_counter() + seconds
-    while True:
-        start = time.perf_counter()
-        work()
-        end = time.perf_counter()
-        best = min(best, end - start)
-        if end > stop:
-            return best
+def pytest_configure(config):
+    """Reads the saved run first: this run may write over it."""
+    if path := config.getoption("--against"):
+        try:
+            config.stash[SAVED] = Run.load(path)
+        except (OSError, ValueError, KeyError, TypeError) as error:
+            raise pytest.UsageError(f"--against {path}: give a saved run.json ({error})") from None
 
 
-@pytest.fixture(name="best_time")
-def best_time_fixture():
-    return best_time
+def pytest_collection_modifyitems(items):
+    order = {name: place for place, name in enumerate(TOPICS)}
+    items.sort(key=lambda item: order.get(item.path.stem, len(order)))
+
+
+def topic(path):
+    return TOPICS.get(Path(path).stem, Path(path).stem)
 
 
 @pytest.fixture
-def report():
-    """Notes a figure, with `at_least` or `at_most` as its target. A miss is shown, not failed."""
-
-    def note(work, figure, *, unit="x", at_least=None, at_most=None, detail=""):
-        met = figure >= at_least if at_most is None else figure <= at_most
-        target = f">= {at_least}" if at_most is None else f"<= {at_most}"
-        verdict = "met" if met else "MISSED"
-        _ROWS.append(f"{work:<58}{figure:>10.4g} {unit:<3}{target:>8} {verdict:<7}{detail}")
-
-    return note
+def best_time():
+    return timing.best_time
 
 
-def pytest_terminal_summary(terminalreporter):
-    if _ROWS:
+@pytest.fixture
+def report(request):
+    return Report(RUN, topic(request.path))
+
+
+@pytest.fixture(scope="session")
+def public(request):
+    if not (folder := request.config.getoption("--public")):
+        pytest.skip("needs --public")
+    return Path(folder)
+
+
+def pytest_runtest_logreport(report):
+    if not report.passed:
+        name, _, case = report.nodeid.rpartition("::")[2].removeprefix("test_").partition("[")
+        why = report.longrepr[2].removeprefix("Skipped: ").split(":")[0] if report.skipped else ""
+        work, where = name.replace("_", " ").capitalize(), topic(report.fspath)
+        RUN.rows.append(Row(where, work, case.rstrip("]"), detail=why, absent=report.outcome))
+
+
+def pytest_sessionfinish(session):
+    config = session.config
+    if RUN.rows and (folder := config.getoption("--results")):
+        folder.mkdir(parents=True, exist_ok=True)
+        RUN.save(folder / "run.json")
+        (folder / "table.md").write_text(table.markdown(RUN.rows), encoding="utf-8")
+        if RUN.curves:
+            plots.scaling(RUN.curves, folder / "scaling.png")
+    if SAVED in config.stash:
+        config.stash[SLOWER] = RUN.slower_than(config.stash[SAVED], config.getoption("--slack"))
+        if config.stash[SLOWER]:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if RUN.rows:
         terminalreporter.section("targets")
-        for row in _ROWS:
-            terminalreporter.line(row)
+        terminalreporter.write(table.markdown(RUN.rows))
+    if SLOWER in config.stash:
+        terminalreporter.section(f"{len(config.stash[SLOWER])} slower than the saved run")
+        for row, factor in config.stash[SLOWER]:
+            terminalreporter.line(f"{factor:.2f} times the cost: {row.work} {row.case}")

@@ -1,7 +1,6 @@
 """Large stored chains: the workstation cluster beside Storm, and a plant beside scipy."""
 
 import gzip
-import time
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +8,9 @@ import pytest
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply
 
-import plant_peers
 import sojourn as sj
+from harness.timing import best_time, timed
+from peers import plant as peers
 
 CLUSTER = {
     "first passage within 2,000 h": (
@@ -24,17 +24,10 @@ CLUSTER = {
 }
 
 
-def timed(work):
-    start = time.perf_counter()
-    return work(), time.perf_counter() - start
-
-
 @pytest.fixture(scope="module")
-def cluster(request, tmp_path_factory):
+def cluster(public, tmp_path_factory):
     """cluster64 as each tool reads it. The reading is not timed."""
     stormpy = pytest.importorskip("stormpy")
-    if (public := request.config.getoption("--public")) is None:
-        pytest.skip("needs --public")
     packed, plain = (
         Path(public, "qvbs", "cluster64.drn.gz"),
         tmp_path_factory.mktemp("qvbs") / "c.drn",
@@ -44,20 +37,19 @@ def cluster(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("work", CLUSTER)
-def test_cluster_beside_storm(cluster, work, best_time, report):
+def test_cluster_beside_storm(cluster, work, report):
     (stormpy, theirs, ours), (formula, ask) = cluster, CLUSTER[work]
     (question,) = stormpy.parse_properties(formula)
     result, seconds = timed(
         lambda: stormpy.model_checking(theirs, question, only_initial_states=True)
     )
     best = best_time(lambda: ask(ours))
-    detail = f"{best:.3g} s, Storm {seconds:.3g} s"
-    report(f"cluster64, {work}, against Storm", seconds / best, at_least=20, detail=detail)
+    report.faster(f"cluster64, {work}", best, "Storm", seconds, by=20)
     assert ask(ours) == pytest.approx(result.get_value(theirs.initial_states[0]), rel=1e-5)
 
 
-def test_stored_plant_beside_expm_multiply(best_time, report):
-    jumps, pace, up = plant_peers.jump_matrix(18)
+def test_stored_plant_beside_expm_multiply(report):
+    jumps, pace, up = peers.jump_matrix(18)
     transposed = (pace * (jumps - sparse.eye_array(len(up)))).tocsr()
     generator, start = transposed.T.tocsr(), np.eye(1, len(up))[0]
     theirs = min(
@@ -68,6 +60,4 @@ def test_stored_plant_beside_expm_multiply(best_time, report):
         expm_multiply(100 * transposed, start) @ up, abs=1e-10
     )
     ours = best_time(lambda: model.availability(100))
-    whole = best_time(lambda: sj.MarkovChain.from_generator(generator, up=up).availability(100))
-    detail = f"{ours:.3g} s, {whole:.3g} s with from_generator, scipy {theirs:.3g} s"
-    report("Stored plant, m = 18, against expm_multiply", theirs / ours, at_least=10, detail=detail)
+    report.faster("The plant with m = 18, t = 100", ours, "`expm_multiply`", theirs, by=10)

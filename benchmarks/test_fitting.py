@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
+from harness.timing import best_time
 from logs import racing_log
 from sojourn._formats.tables import read_table
 
@@ -41,13 +42,12 @@ def peak(work):
     return most
 
 
-def test_reading(files, best_time, report):
+def test_reading(files, report):
     ours, peer = best_time(lambda: read(files[1])), best_time(lambda: pd.read_csv(files[1]))
-    detail = f"{ours:.3f} s, pandas {peer:.3f} s"
-    report("A CSV of a million rows, time over pandas's", ours / peer, at_most=2, detail=detail)
+    report.within("Reading a CSV of a million rows", ours, "pandas", peer, times=2)
 
 
-def test_fitting(best_time, report):
+def test_fitting(report):
     log = racing_log(MILLION, 1)
     ours, peer, theirs, times = best_time(lambda: fit(log)), 0.0, 0.0, log["duration"]
     for ended in (log["to"] == "worn", log["to"] == "broken"):
@@ -56,15 +56,14 @@ def test_fitting(best_time, report):
         peer += time.perf_counter() - start
         theirs += law.logpdf(times[ended]).sum() + law.logsf(times[~ended]).sum()
     assert fit(log).log_likelihood >= theirs - 1e-13 * abs(theirs)
-    detail = f"{ours:.3f} s, scipy {peer:.1f} s"
-    report("Racing Weibull clocks, a million stays", peer / ours, at_least=10, detail=detail)
+    report.faster("Racing Weibull laws, a million stays", ours, "scipy.stats", peer, by=10)
 
 
-def test_ten_times_the_rows(files, best_time, report):
+def test_ten_times_the_rows(files, report):
     logs = racing_log(MILLION // 10, 1), racing_log(MILLION, 1)
-    for name, work, inputs in (("Reading", read, files), ("Fitting", fit, logs)):
+    for name, work, inputs in (("reading", read, files), ("fitting", fit, logs)):
         calls = [lambda work=work, given=given: work(given) for given in inputs]
-        for what, measure in (("time", best_time), ("memory", peak)):
+        for what, measure, cost in (("time", best_time, "s"), ("memory", peak, "B")):
             small, large = map(measure, calls)
-            detail = f"{small:.3g} to {large:.3g}"
-            report(f"{name} ten times the rows, {what}", large / small, at_most=12, detail=detail)
+            case = f"{name}, {what}"
+            report.within("A million rows", large, "100,000", small, times=12, case=case, cost=cost)

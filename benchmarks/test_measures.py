@@ -5,6 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 import sojourn as sj
+from harness.timing import in_turns
 from sojourn import Deterministic, Gamma, LogNormal, Transition, Uniform, Weibull
 
 HORIZONS = {
@@ -22,7 +23,7 @@ MEASURES = {
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("name", HORIZONS)
-def test_a_measure_costs_little_more_than_availability(benchmark, best_time, report, name, measure):
+def test_a_measure_costs_little_more_than_availability(benchmark, report, name, measure):
     model, t = sj.example(name), np.linspace(0, HORIZONS[name], 1000)
     first, second = model.states[:2]
     net = sj.Reward(states={first: 900, second: -300}, transitions={(first, second): -5000})
@@ -32,9 +33,9 @@ def test_a_measure_costs_little_more_than_availability(benchmark, best_time, rep
         return MEASURES[measure](model.replace(), t)
 
     benchmark.pedantic(work, rounds=5, warmup_rounds=1)
-    ours, base = best_time(work, 0.3), best_time(lambda: model.replace().availability(t), 0.3)
-    detail = f"{ours * 1e3:.3g} ms against {base * 1e3:.3g} ms"
-    report(f"{measure} / availability, {name}", ours / base, at_most=2, detail=detail)
+    ours, base = in_turns(work, lambda: model.replace().availability(t))
+    case = f"{measure} of {name}"
+    report.within("At 1,000 times", ours, "availability", base, times=2, case=case)
 
 
 def four_states():
@@ -81,12 +82,11 @@ MEANS = {
 
 
 @pytest.mark.parametrize("laws", MEANS)
-def test_long_run_measures(benchmark, best_time, report, laws):
+def test_long_run_measures(benchmark, report, laws):
     expected = np.concatenate(four_states_in_scipy(MEANS[laws]))
     assert np.concatenate(benchmark(four_states)) == pytest.approx(expected, rel=1e-10)
-    ours, peer = best_time(four_states), best_time(lambda: four_states_in_scipy(MEANS[laws]))
-    detail = f"{ours * 1e6:.0f} us against {peer * 1e6:.0f} us"
-    report(f"long run of four_states, {laws} scipy.stats", peer / ours, at_least=10, detail=detail)
+    ours, theirs = in_turns(four_states, (four_states_in_scipy, MEANS[laws]), seconds=1.5)
+    report.faster("Long run of four_states", ours, f"{laws} scipy.stats laws", theirs, by=10)
 
 
 def planned_overhaul():
@@ -106,8 +106,7 @@ def planned_overhaul_in_scipy():
     return running / (running + fails * stats.uniform.mean(168, 1992) + (1 - fails) * 72)
 
 
-def test_long_run_with_racing_clocks(benchmark, best_time, report):
+def test_long_run_with_racing_clocks(benchmark, report):
     assert benchmark(planned_overhaul) == pytest.approx(planned_overhaul_in_scipy(), rel=1e-9)
-    ours, peer = best_time(planned_overhaul), best_time(planned_overhaul_in_scipy)
-    detail = f"{ours * 1e6:.0f} us against {peer * 1e6:.0f} us"
-    report("long run of planned_overhaul, scipy quad", peer / ours, at_least=3, detail=detail)
+    ours, theirs = in_turns(planned_overhaul, planned_overhaul_in_scipy, seconds=1.5)
+    report.faster("Long run of planned_overhaul", ours, "scipy.stats and quad", theirs, by=3)

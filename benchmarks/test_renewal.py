@@ -1,16 +1,15 @@
 """A(t) at 1,000 times, each from a newly built model: construction is part of every time."""
 
-import subprocess
-import sys
-from pathlib import Path
-
 import numpy as np
 import pytest
 from scipy import stats
 
-import renewal_peers as peers
 import sojourn as sj
+from harness.memory import usage
+from harness.timing import best_time, in_turns
+from peers import renewal as peers
 from sojourn import Deterministic, Exponential, Gamma, LogNormal, Transition, Uniform, Weibull
+from workloads import ring, times
 
 
 def alternating(up, down):
@@ -43,19 +42,6 @@ def triple_redundancy():
     return sj.MarkovChain(rates | repairs, up=["3", "2", "1"])
 
 
-def ring(size):
-    transitions = [
-        Transition(i, (i + hop) % size, law, probability=p)
-        for i in range(size)
-        for hop, p, law in [
-            (1, 0.6, Weibull(shape=1.5, scale=100 + i % 7)),
-            (2, 0.3, LogNormal(median=50 + i % 5, sigma=0.6)),
-            (-1, 0.1, Gamma(shape=2, scale=10 + i % 3)),
-        ]
-    ]
-    return sj.SemiMarkov(transitions, up=range(0, size, 2))
-
-
 def example(name):
     return sj.example(name).replace
 
@@ -79,12 +65,8 @@ CASES = {
 }
 
 
-def times(horizon):
-    return np.linspace(0, horizon, 1001)[1:]
-
-
 @pytest.fixture
-def case(name, benchmark, best_time):
+def case(name, benchmark):
     """The times, the answer to 1e-12, and what the answer takes at the default tolerance."""
     build, horizon = CASES[name]
     t = times(horizon)
@@ -94,12 +76,7 @@ def case(name, benchmark, best_time):
     return t, exact, best_time(lambda: build().availability(t))
 
 
-def detail(ours, theirs, error=None):
-    accuracy = "" if error is None else f" (to {error:.0e})"
-    return f"{ours * 1e3:.3g} ms against {theirs * 1e3:.4g} ms{accuracy}"
-
-
-def timed(work, exact, best_time):
+def timed(work, exact):
     """The time that a peer takes, and its error."""
     found = []
     return best_time(lambda: found.append(work())), np.abs(found[0] - exact).max()
@@ -113,48 +90,44 @@ VOLES = {
 
 
 @pytest.mark.parametrize("name", VOLES)
-def test_beside_voles(case, name, best_time, report):
+def test_beside_voles(case, name, report):
     """surpyval takes longer than voles on these two."""
     pytest.importorskip("voles")
     t, exact, ours = case
     up, down = (stats.gamma(shape, scale=scale) for shape, scale in GAMMAS[name])
-    theirs, error = timed(lambda: peers.by_voles(up, down, t, **VOLES[name]), exact, best_time)
+    theirs, error = timed(lambda: peers.by_voles(up, down, t, **VOLES[name]), exact)
     assert error < 2e-8
-    report(
-        f"voles / sojourn, {name}", theirs / ours, at_least=100, detail=detail(ours, theirs, error)
-    )
+    report.faster(name, ours, "voles", theirs, by=100, detail=f"to {error:.0e}")
 
 
 @pytest.mark.parametrize("name", ["singular"])
-def test_beside_surpyval(case, name, best_time, report):
+def test_beside_surpyval(case, name, report):
     """voles cannot sample a density that is infinite at zero."""
     surpyval = pytest.importorskip("surpyval")
     t, exact, ours = case
     up = surpyval.Weibull.from_params([1000, 0.7])
     model = peers.surpyval_model(up, surpyval.LogNormal.from_params([np.log(20), 0.8]), t[-1])
-    theirs, error = timed(lambda: peers.by_surpyval(model, t), exact, best_time)
+    theirs, error = timed(lambda: peers.by_surpyval(model, t), exact)
     assert error < 1e-5
-    text = detail(ours, theirs, error)
-    report(f"surpyval / sojourn, {name}", theirs / ours, at_least=100, detail=text)
+    report.faster(name, ours, "surpyval", theirs, by=100, detail=f"to {error:.0e}")
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_beside_laplace_inversion(case, name, best_time, report):
-    t, exact, ours = case
+def test_beside_laplace_inversion(case, name, report):
+    (t, exact, _), build = case, CASES[name][0]
+    transform = peers.gamma_transform(*GAMMAS.get(name, GAMMAS["smooth"]))
+    their_times = t if name in GAMMAS else times(5000)
+    ours, theirs = in_turns(
+        lambda: build().availability(t), lambda: peers.euler(transform, their_times), seconds=1.5
+    )
     if name in GAMMAS:
-        transform = peers.gamma_transform(*GAMMAS[name])
-        theirs, error = timed(lambda: peers.euler(transform, t), exact, best_time)
-        assert error < 2e-8
-        text = detail(ours, theirs, error)
-        report(f"numpy Euler / sojourn, {name}", theirs / ours, at_least=2, detail=text)
+        assert np.abs(peers.euler(transform, t) - exact).max() < 2e-8
+        report.faster(name, ours, "Euler inversion in numpy", theirs, by=2)
     else:
-        transform, t = peers.gamma_transform(*GAMMAS["smooth"]), times(5000)
-        theirs = best_time(lambda: peers.euler(transform, t), 0.3)
-        text = detail(ours, theirs)
-        report(f"{name} / numpy Euler on smooth", ours / theirs, at_most=30, detail=text)
+        report.within("Other processes", ours, "Euler on smooth", theirs, times=30, case=name)
 
 
-def test_other_methods_miss_near_fixed_times(capsys, best_time):
+def test_other_methods_miss_near_fixed_times(report):
     """Why the solver is neither an inversion nor a lattice: a life and a repair of 100 sqrt(2)."""
     repair, t = 100 * np.sqrt(2), times(2000)
     model = alternating(Gamma(shape=1, scale=300), Deterministic(repair))
@@ -168,49 +141,34 @@ def test_other_methods_miss_near_fixed_times(capsys, best_time):
         "Euler": lambda: peers.euler(lambda s: 1 / (s + (1 - np.exp(-repair * s)) / 300), t),
         "lattice, 100,000 cells": lambda: lattice(100_000),
     }
-    found = {name: timed(work, exact, best_time) for name, work in methods.items()}
-    with capsys.disabled():
-        for name, (time, error) in found.items():
-            print(f"\nfixed repair, {name}: {time * 1e3:.3g} ms, error {error:.0e}", end="")
-    assert found["sojourn"][1] < 1e-8
+    found = {name: timed(work, exact) for name, work in methods.items()}
+    ours, our_error = found.pop("sojourn")
+    assert our_error < 1e-8
+    for name, (theirs, error) in found.items():
+        detail = f"errs by {error:.0e}; sojourn by {our_error:.0e}"
+        report.faster("A fixed repair", ours, name, theirs, detail=detail)
 
 
-def peak_growth(name, horizon):
-    """How far a solve raises the peak resident memory of a new process, in bytes. Linux only."""
-    script = f"""
-import ctypes
-from test_renewal import CASES, times
-def peak():
-    return next(int(x.split()[1]) for x in open("/proc/self/status") if "VmHWM" in x) * 1024
-model = CASES[{name!r}][0]()
-model.solve(1.0)
-ctypes.CDLL(None).malloc_trim(0)
-open("/proc/self/clear_refs", "w").write("5")
-before = peak()
-model.solve(times({horizon}), method="volterra")
-print(peak() - before)
-"""
-    folder = Path(__file__).parent
-    return int(subprocess.check_output([sys.executable, "-c", script], cwd=folder))
+def growth(name, horizon):
+    setup = f"from test_renewal import *; model = CASES[{name!r}][0](); model.solve(1.0)"
+    return usage(setup, f"model.solve(times({horizon}), method='volterra')").growth
 
 
 @pytest.mark.parametrize("name", ["smooth", "singular", "round_trip", "planned_overhaul"])
-def test_ten_times_the_horizon(name, best_time, report):
+def test_ten_times_the_horizon(name, report):
     build, horizon = CASES[name]
     short, long = (
         best_time(lambda end=end: build().solve(times(end), method="volterra"), 0.5)
         for end in (horizon, 10 * horizon)
     )
-    report(
-        f"ten times the horizon, time, {name}", long / short, at_most=15, detail=detail(long, short)
-    )
-    if sys.platform == "linux" and name == "round_trip":
-        short, long = (peak_growth(name, end) for end in (horizon, 10 * horizon))
-        text = f"{long / 1e6:.2f} MB against {short / 1e6:.2f} MB"
-        report(f"ten times the horizon, memory, {name}", long / short, at_most=15, detail=text)
+    report.within("Ten times the horizon", long, "one horizon", short, times=15, case=name)
+    if name == "round_trip":
+        short, long = (growth(name, end) for end in (horizon, 10 * horizon))
+        work = "Ten times the horizon, memory"
+        report.within(work, long, "one horizon", short, times=15, case=name, cost="B")
 
 
-def test_ten_times_the_states(best_time, report):
+def test_ten_times_the_states(report):
     t = times(8760)
     small, large = (best_time(lambda n=n: ring(n).availability(t)) for n in (20, 200))
-    report("ring of 200 / ring of 20", large / small, at_most=30, detail=detail(large, small))
+    report.within("A ring of 200 states", large, "one of 20", small, times=30)

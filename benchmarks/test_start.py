@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from harness.timing import best_time
+
 NUMPY = [sys.executable, "-c", "import numpy"]
 SOJOURN = str(Path(sysconfig.get_path("scripts"), "sojourn"))
 # An installed package has its bytecode, so an editable one must be allowed to write its own.
@@ -21,7 +23,7 @@ ENVIRONMENT = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         ("sojourn run --example trawler", [SOJOURN, "run", "--example", "trawler"], 2),
     ],
 )
-def test_start(report, best_time, work, command, target):
+def test_start(report, work, command, target):
     def seconds(words):
         return best_time(
             lambda: subprocess.run(words, check=True, capture_output=True, env=ENVIRONMENT), 0.3
@@ -29,5 +31,4 @@ def test_start(report, best_time, work, command, target):
 
     rounds = [(seconds(command), seconds(NUMPY)) for _ in range(5)]
     ours, theirs = map(min, zip(*rounds, strict=True))
-    detail = f"{1e3 * ours:.0f} ms against {1e3 * theirs:.0f} ms"
-    report(f"{work}, over import numpy", ours / theirs, at_most=target, detail=detail)
+    report.within(f"`{work}`", ours, "`import numpy`", theirs, times=target)

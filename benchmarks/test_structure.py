@@ -1,13 +1,10 @@
 """Structures, each beside its peer. The fault trees need `--public` and the `scram` command."""
 
-import os
 import random
 import re
 import shutil
 import subprocess
-import sys
 import time
-from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -15,79 +12,49 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
+from harness.memory import usage
+from harness.timing import best_time, in_turns
 from structures import grid
+from workloads import GROUPS, mixed_27, nine_in_ten
 
-GROUPS = [(1, 1)] * 5 + [(1, 2), (1, 2), (2, 3), (2, 3), (3, 4), (2, 4), (1, 4)]
 SCRAM = ["scram", "--bdd", "--probability", "true", "--limit-order", "1"]
 
 
-def against(ours, theirs):
-    return f"{ours * 1e3:.3g} ms against {theirs * 1e3:.3g} ms"
-
-
-def fleet(size):
-    chances = np.linspace(0.85, 0.95, size)
-    names = list(map(str, range(size)))
-    parts = dict(zip(names, chances.tolist(), strict=True))
-    return sj.System(parts, sj.at_least(size * 9 // 10, *names))
-
-
-def mixed_27():
-    names = iter(map(str, range(27)))
-    parts = {
-        str(i): sj.Component(failure_rate=(1 + i / 27) / 1000, repair_rate=(1 + i % 5 / 5) / 20)
-        for i in range(27)
-    }
-    groups = [sj.at_least(k, *(next(names) for _ in range(n))) for k, n in GROUPS]
-    return sj.System(parts, sj.series(*groups))
-
-
-def peak_megabytes(statement):
-    """The peak memory of a new process, before the statement and after it."""
-    if not Path("/proc/self/status").exists():
-        pytest.skip("peak memory is read from /proc")
-    peak = "print(re.search(r'VmHWM:\\s*(\\d+)', Path('/proc/self/status').read_text())[1])"
-    here = Path(__file__).parent
-    done = subprocess.run(
-        [sys.executable, "-c", f"from test_structure import *; {peak}; {statement}; {peak}"],
-        env=os.environ | {"PYTHONPATH": f"{here}{os.pathsep}{here.parent / 'tests'}"},
-        capture_output=True,
-        check=True,
+def test_k_of_n(benchmark, report):
+    small, large, chances = (
+        nine_in_ten(10_000),
+        nine_in_ten(1_000_000),
+        np.linspace(0.85, 0.95, 10_000),
     )
-    return [int(kilobytes) * 1024 / 1e6 for kilobytes in done.stdout.split()]
-
-
-def test_k_of_n(benchmark, best_time, report):
-    small, large, chances = fleet(10_000), fleet(1_000_000), np.linspace(0.85, 0.95, 10_000)
     assert benchmark(small.availability) == pytest.approx(stats.poisson_binom.sf(8999, chances))
     ours = best_time(small.availability, 0.3)
     theirs = best_time(lambda: stats.poisson_binom.sf(8999, chances))
-    report("9,000 of 10,000 / scipy", theirs / ours, at_least=50, detail=against(ours, theirs))
+    report.faster("9,000 of 10,000", ours, "scipy's poisson_binom", theirs, by=50)
     large.availability()
     million = best_time(large.availability, 0.3)
-    detail = against(million, ours)
-    report("900,000 of 1,000,000 / that", million / ours, at_most=300, detail=detail)
-    _, peak = peak_megabytes("fleet(1_000_000).availability()")
-    report("900,000 of 1,000,000, with the model", peak, unit="MB", at_most=1000)
+    report.within("900,000 of 1,000,000", million, "9,000 of 10,000", ours, times=300)
+    peak = usage("from workloads import *", "nine_in_ten(10**6).availability()").peak
+    report.memory("900,000 of 1,000,000, with the model", peak, megabytes=1000)
 
 
-def test_grid(benchmark, best_time, report):
+def test_grid(benchmark, report):
     peer = pytest.importorskip("repyability")
     links = {name: (*name.split("-"), 0.1) for name in grid(10).components}
     found = benchmark.pedantic(lambda: grid(10).availability(), rounds=3)
     assert found == pytest.approx(0.975661623141561, rel=1e-12)
     ours = best_time(lambda: grid(10).availability())
     theirs = best_time(lambda: peer.Network(links, "0", "99").sf(1.0), 2)
-    report("10x10 grid / RePyability", theirs / ours, at_least=10, detail=against(ours, theirs))
-    _, peak = peak_megabytes("assert abs(grid(12).availability() - 0.975661630270358) < 1e-12")
-    report("12x12 grid", peak, unit="MB", at_most=1000)
+    report.faster("A 10×10 grid", ours, "RePyability", theirs, by=10)
+
+
+def test_grid_memory(report):
+    work = "assert abs(grid(12).availability() - 0.975661630270358) < 1e-12"
+    report.memory("A 12×12 grid", usage("from structures import grid", work).peak, megabytes=1000)
 
 
 @pytest.fixture
-def trees(request):
-    if not (folder := request.config.getoption("--public")):
-        pytest.skip("needs --public")
-    return [path for path in sorted(Path(folder).glob("aralia/*.xml")) if path.stem != "nus9601"]
+def trees(public):
+    return [path for path in sorted(public.glob("aralia/*.xml")) if path.stem != "nus9601"]
 
 
 def solve(path):
@@ -105,7 +72,7 @@ def shuffled(path, folder):
     return folder / path.name
 
 
-def test_aralia_against_scram(trees, best_time, report):
+def test_aralia_against_scram(trees, report):
     if not shutil.which("scram"):
         pytest.skip("needs the scram command")
     ours, theirs = {}, {}
@@ -116,11 +83,14 @@ def test_aralia_against_scram(trees, best_time, report):
         ours[path.stem] = best_time(lambda path=path: solve(path), 0.1)
         printed = re.search(r'<sum-of-products[^>]*probability="([^"]+)"', done.stdout)[1]
         assert solve(path) == pytest.approx(float(printed), rel=1e-5, abs=0)
-    totals = sum(ours.values()), sum(theirs.values())
-    report("Aralia trees / SCRAM", totals[1] / totals[0], at_least=5, detail=against(*totals))
-    ratio, name = min((theirs[n] / ours[n], n) for n in ours if theirs[n] > 0.1)
-    detail = f"{name}: {against(ours[name], theirs[name])}"
-    report("the closest tree that takes SCRAM over 0.1 s", ratio, at_least=1, detail=detail)
+    total, their_total = sum(ours.values()), sum(theirs.values())
+    report.faster(f"{len(ours)} Aralia trees, read and solved", total, "SCRAM", their_total, by=5)
+    most = max(theirs, key=theirs.get)
+    work = f"The same without {most}"
+    report.faster(work, total - ours[most], "SCRAM", their_total - theirs[most])
+    for name in (name for name in ours if theirs[name] > 0.1):
+        work = "Each that takes SCRAM over 0.1 s"
+        report.faster(work, ours[name], "SCRAM", theirs[name], by=1, case=name)
 
 
 def test_aralia_shuffled(trees, tmp_path, report):
@@ -130,12 +100,12 @@ def test_aralia_shuffled(trees, tmp_path, report):
         answers.append([solve(path) for path in paths])
         totals.append(time.perf_counter() - start)
     np.testing.assert_allclose(*answers, rtol=1e-11)
-    report("Aralia shuffled / original", totals[0] / totals[1], at_most=2, detail=against(*totals))
+    report.within("Aralia, renamed and shuffled", totals[0], "as published", totals[1], times=2)
 
 
 BIRNBAUM = {
     "mixed 27": lambda request: mixed_27(),
-    "9,000 of 10,000": lambda request: fleet(10_000),
+    "9,000 of 10,000": lambda request: nine_in_ten(10_000),
     "10x10 grid": lambda request: grid(10),
     "edf9204": lambda request: tree_called("edf9204", request),
     "cea9601": lambda request: tree_called("cea9601", request),
@@ -147,7 +117,7 @@ def tree_called(name, request):
 
 
 @pytest.mark.parametrize("name", BIRNBAUM)
-def test_birnbaum(name, request, benchmark, best_time, report):
+def test_birnbaum(name, request, benchmark, report):
     model = BIRNBAUM[name](request)
     benchmark.pedantic(model.importance, rounds=3, warmup_rounds=1)
     plan, (state,) = model._independent.plan, model._independent.parts.at(np.array([np.inf]), 1e-8)
@@ -156,9 +126,9 @@ def test_birnbaum(name, request, benchmark, best_time, report):
         "as an array": (lambda: plan.birnbaum(*state), lambda: plan.evaluate(*state)),
     }
     for form, pair in pairs.items():
-        every, one = (best_time(work, 0.2) for work in pair)
-        work = f"all Birnbaum {form} / evaluation, {name}"
-        report(work, every / one, at_most=4, detail=against(every, one))
+        every, one = in_turns(*pair, seconds=0.4)
+        work = f"All Birnbaum values {form}"
+        report.within(work, every, "one evaluation", one, times=4, case=name)
 
 
 def table_by_broadcast(up, count):
@@ -195,7 +165,7 @@ def table_by_states(up, count):
 
 
 @pytest.mark.parametrize("peer", [table_by_states, table_by_broadcast], ids=["states", "broadcast"])
-def test_decompose(peer, benchmark, best_time, report, request):
+def test_decompose(peer, benchmark, report, request):
     model = mixed_27()
     names = list(model.components)
     up = [sj.System(model.components, name).availability() for name in names]
@@ -204,10 +174,13 @@ def test_decompose(peer, benchmark, best_time, report, request):
         np.testing.assert_allclose(ours[::997], theirs[::997], rtol=1e-12)
     del table, ours, theirs
     ours, theirs = best_time(lambda: model.decompose(names[:24])), best_time(lambda: peer(up, 24))
-    work = f"decompose, m = 24 / numpy by {request.node.callspec.id}"
-    report(work, theirs / ours, at_least=20, detail=against(ours, theirs))
+    name = f"numpy by {request.node.callspec.id}"
+    report.faster("`decompose`, m = 24", ours, name, theirs, by=20)
 
 
 def test_decompose_memory(report):
-    before, after = peak_megabytes("mixed_27().decompose(list(map(str, range(24))))")
-    report("decompose, m = 24, memory / result", (after - before) / (16e-6 * 2**24), at_most=1.5)
+    setup = "from workloads import *; model = mixed_27(); model.decompose(['0'])"
+    grown = usage(setup, "model.decompose(list(map(str, range(24))))").growth
+    report.within(
+        "`decompose`, m = 24, memory", grown, "its result", 16 * 2**24, times=1.5, cost="B"
+    )

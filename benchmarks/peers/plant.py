@@ -2,11 +2,9 @@
 
 import numpy as np
 
+from workloads import machine
+
 CREWS, MOST_FAILED = 2, 2
-
-
-def rates(i):
-    return (1 + i) / 10_000, 1 / (2 * (1 + i))
 
 
 def jump_matrix(m):
@@ -17,7 +15,7 @@ def jump_matrix(m):
     targets, values = np.empty((2**m, m + 1), np.int32), np.empty((2**m, m + 1))
     failed = np.zeros(2**m, np.int8)
     for i in range(m):
-        failure, repair = rates(i)
+        failure, repair = machine(i)
         down = (states >> i & 1).astype(bool)
         targets[:, i] = states ^ (1 << i)
         values[:, i] = np.where(down, repair * (failed < CREWS), failure)
@@ -50,7 +48,7 @@ def scipy_sweep(m, times):
 def prism_program(m):
     lines = ["ctmc", "module plant", *(f"x{i} : [0..1];" for i in range(m))]
     for i in range(m):
-        failure, repair = rates(i)
+        failure, repair = machine(i)
         before = " + ".join(["0", *(f"x{j}" for j in range(i))])
         lines.append(f"[] x{i} = 0 -> {failure!r} : (x{i}' = 1);")
         lines.append(f"[] x{i} = 1 & {before} < {CREWS} -> {repair!r} : (x{i}' = 0);")

@@ -1,0 +1,1 @@
+"""Measures time and memory, and turns the figures into a table and plots."""
