@@ -13,9 +13,12 @@ namespace sojourn::bridge {
 
 namespace py = pybind11;
 
-/// A contiguous array, converted on the way in if need be.
+/// numpy's NPY_ARRAY_ALIGNED. A field of a packed record, for one, lacks it.
+constexpr int aligned = 0x0100;
+
+/// A contiguous, aligned array, converted on the way in if need be.
 template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using Array = py::array_t<T, py::array::c_style | py::array::forcecast | aligned>;
 
 template <class T>
 std::span<const T> view(const Array<T>& array) {
@@ -36,14 +39,27 @@ Array<T> to_array(std::vector<T>&& values) {
 }
 
 /// A context that answers Ctrl-C, calls `progress(done)` unless that is None, and holds
-/// SOJOURN_MEMORY_LIMIT. It takes the GIL as it needs it. `progress` must outlive it.
-Context python_context(py::handle progress = {});
+/// SOJOURN_MEMORY_LIMIT by the function of _memory.py that is named. It takes the GIL as it needs
+/// it. `progress` must outlive it.
+Context python_context(py::handle progress = {}, const char* memory_check = "require_memory");
+
+/// Releases the GIL while it lives. Unlike `py::gil_scoped_release`, it does not abort the process
+/// if Python exits while a daemon thread is in a kernel.
+class WithoutGil {
+public:
+    WithoutGil() : state_(PyEval_SaveThread()) {}
+    WithoutGil(const WithoutGil&) = delete;
+    ~WithoutGil() noexcept(false);
+
+private:
+    PyThreadState* state_;
+};
 
 /// Runs `solve(context)` without the GIL.
 template <class Solve>
 auto released(py::handle progress, const Solve& solve) {
     Context context = python_context(progress);
-    py::gil_scoped_release release;
+    const WithoutGil unlocked;
     return solve(context);
 }
 

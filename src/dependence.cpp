@@ -37,7 +37,7 @@ std::unique_ptr<markov::Generator> block_generator(std::size_t count, std::size_
         count > std::numeric_limits<std::int32_t>::max() / length ||
         blocks.kinds.size() != blocks.terms.size() || !within(blocks.kinds, -1, inner.size()))
         throw ModelError("the blocks of the generator do not fit together.");
-    py::gil_scoped_release released;
+    const WithoutGil unlocked;
     return std::make_unique<BlockGenerator>(blocks);
 }
 

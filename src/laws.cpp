@@ -12,7 +12,7 @@ Array<double> each(py::handle parts, const Array<double>& points) {
     const auto out = mutable_view(values);
     Context context = python_context();
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         for (std::size_t k = 0; k < in.size(); ++k) {
             if (k % 256 == 255) context.poll();
             out[k] = (law.*function)(in[k]);

@@ -7,7 +7,6 @@
 #include "reward/bernstein.hpp"
 #include "reward/resolvent.hpp"
 #include "reward/spectrum.hpp"
-#include "shared/errors.hpp"
 
 namespace sojourn::bridge {
 namespace {
@@ -15,9 +14,7 @@ namespace {
 using reward::Complex;
 using States = Array<std::int64_t>;
 
-void require(bool holds) {
-    if (!holds) throw ModelError("reward_law: the arrays given to the core do not fit each other.");
-}
+constexpr auto misfit = "reward_law: the arrays given to the core do not fit each other.";
 
 template <class T>
 bool has_shape(const Array<T>& array, py::ssize_t rows, py::ssize_t columns) {
@@ -27,19 +24,21 @@ bool has_shape(const Array<T>& array, py::ssize_t rows, py::ssize_t columns) {
 reward::Edges edges_of(const States& sources, const States& targets, py::ssize_t size) {
     const auto is_state = [&](std::int64_t i) { return i >= 0 && i < size; };
     require(size > 0 && sources.size() == targets.size() &&
-            std::ranges::all_of(view(sources), is_state) &&
-            std::ranges::all_of(view(targets), is_state));
+                std::ranges::all_of(view(sources), is_state) &&
+                std::ranges::all_of(view(targets), is_state),
+            misfit);
     return {view(sources), view(targets)};
 }
 
 Array<double> spread(const Array<double>& places, const Array<double>& weights, py::ssize_t size) {
     const auto on_ring = [&](double p) { return p >= 0 && p < static_cast<double>(size); };
     require(size >= 2 * reward::bell_reach && weights.ndim() == 2 &&
-            weights.shape(1) == places.size() && std::ranges::all_of(view(places), on_ring));
+                weights.shape(1) == places.size() && std::ranges::all_of(view(places), on_ring),
+            misfit);
     Array<double> rings({weights.shape(0), size});
     const auto out = mutable_view(rings);
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         std::ranges::fill(out, 0.0);
         reward::spread(view(places), view(weights), static_cast<std::size_t>(size), out);
     }
@@ -47,13 +46,14 @@ Array<double> spread(const Array<double>& places, const Array<double>& weights, 
 }
 
 Array<Complex> interpolate(const Array<Complex>& table, const Array<double>& places) {
-    require(table.ndim() == 2 && table.shape(1) >= reward::stencil);
+    require(table.ndim() == 2 && table.shape(1) >= reward::stencil, misfit);
     const auto last = static_cast<double>(table.shape(1) - reward::stencil);
-    require(std::ranges::all_of(view(places), [&](double p) { return std::abs(p) <= last; }));
+    require(std::ranges::all_of(view(places), [&](double p) { return std::abs(p) <= last; }),
+            misfit);
     Array<Complex> values({table.shape(0), places.size()});
     const auto out = mutable_view(values);
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         reward::interpolate(view(table), static_cast<std::size_t>(table.shape(1)), view(places),
                             out);
     }
@@ -66,12 +66,13 @@ Array<Complex> resolve(const States& sources, const States& targets, const Array
     const auto edges = edges_of(sources, targets, initial.size());
     const py::ssize_t count = losses.size() / initial.size();
     require(has_shape(moves, sources.size(), count) && has_shape(losses, initial.size(), count) &&
-            has_shape(gains, initial.size(), count));
+                has_shape(gains, initial.size(), count),
+            misfit);
     Array<Complex> values(count);
     const auto out = mutable_view(values);
     Context context = python_context();
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         reward::resolve(edges, view(initial), view(moves), view(losses), view(gains), out, context);
     }
     return values;
@@ -82,12 +83,13 @@ py::array bernstein(const States& sources, const States& targets, const Array<do
                     const Array<double>& counts) {
     const auto edges = edges_of(sources, targets, initial.size());
     require(chances.size() == sources.size() && earned.size() == initial.size() &&
-            counts.size() > 0 &&
-            std::ranges::all_of(view(earned), [](double r) { return std::isfinite(r); }));
+                counts.size() > 0 &&
+                std::ranges::all_of(view(earned), [](double r) { return std::isfinite(r); }),
+            misfit);
     Context context = python_context();
     std::vector<double> rows;
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         rows = reward::bernstein(edges, view(chances), view(initial), view(earned), view(counts),
                                  context);
     }

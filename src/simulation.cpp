@@ -111,7 +111,7 @@ py::tuple make_runs(const Plan& plan, double horizon, const Array<double>& times
     Context context = python_context(progress);
     Word events = 0;
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         events = simulate(plan, horizon, view(times), runs, rows, down, context);
     }
     return py::make_tuple(table, to_array(std::move(down)), events);
@@ -132,7 +132,7 @@ Array<double> incidents(py::handle given, const Array<double>& levels, py::handl
     const py::object progress = batch.attr("progress");
     Context context = python_context(progress);
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         simulate(sources, view(levels), runs, rows, context);
     }
     return table;

@@ -4,7 +4,6 @@
 #include <tuple>
 
 #include "bridge.hpp"
-#include "shared/errors.hpp"
 #include "structure/sets.hpp"
 
 namespace sojourn::bridge {
@@ -18,26 +17,13 @@ using Circuit = std::tuple<Index, Integers, Integers, Integers, Integers, std::v
 
 enum CircuitKind { at_least_gate, not_gate, parity_gate, network_gate };
 
-using bridge::require;
-void require(bool holds) { require(holds, "the gates of the circuit do not fit together."); }
+constexpr auto misfit = "the gates of the circuit do not fit together.";
 
 /// All that these kernels reserve is for diagrams, which have a default budget of their own.
-Context diagram_context() {
-    const auto tick = [](double) {
-        py::gil_scoped_acquire gil;
-        if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-    };
-    const auto reserve = [](double bytes, std::string_view what, std::string_view remedy) {
-        py::gil_scoped_acquire gil;
-        py::module_::import("sojourn._memory").attr("require_diagram_memory")(bytes, what, remedy);
-    };
-    return {tick, reserve};
-}
-
 template <class Solve>
 auto released(const Solve& solve) {
-    Context context = diagram_context();
-    py::gil_scoped_release release;
+    Context context = python_context({}, "require_diagram_memory");
+    const WithoutGil unlocked;
     Work work(context);
     return solve(work);
 }
@@ -45,7 +31,8 @@ auto released(const Solve& solve) {
 Edge add_graph(Formula& formula, const GraphLists& graph, const Edges& inputs) {
     const auto& [tails, heads, one_way, fallible] = graph;
     require(heads.size() == tails.size() && one_way.size() == tails.size() &&
-            inputs.size() == tails.size() + fallible.size());
+                inputs.size() == tails.size() + fallible.size(),
+            misfit);
     Network network{{}, fallible};
     for (std::size_t i = 0; i < tails.size(); ++i)
         network.links.push_back({tails[i], heads[i], one_way[i]});
@@ -58,8 +45,9 @@ Formula formula_of(const Circuit& circuit, Context& context) {
     const auto kinds = view(kind_array), needs = view(need_array), starts = view(start_array),
                inputs = view(input_array);
     require(!kinds.empty() && needs.size() == kinds.size() && starts.size() == kinds.size() + 1 &&
-            starts[0] == 0 && std::ranges::is_sorted(starts) &&
-            starts.back() == std::ssize(inputs));
+                starts[0] == 0 && std::ranges::is_sorted(starts) &&
+                starts.back() == std::ssize(inputs),
+            misfit);
     Formula formula(size);
     Edges edges;
     for (Index i = 1; i <= size; ++i) edges.push_back(edge_to(i));
@@ -67,18 +55,18 @@ Formula formula_of(const Circuit& circuit, Context& context) {
         poll_at(g, context);
         Edges own;
         for (auto at = inputs.begin() + starts[g]; at != inputs.begin() + starts[g + 1]; ++at) {
-            require(0 <= *at && *at < std::ssize(edges));
+            require(0 <= *at && *at < std::ssize(edges), misfit);
             own.push_back(edges[static_cast<std::size_t>(*at)]);
         }
         const auto need = static_cast<Index>(needs[g]);
         if (kinds[g] == not_gate) {
-            require(own.size() == 1);
+            require(own.size() == 1, misfit);
             edges.push_back(own[0] ^ 1);
         } else if (kinds[g] == network_gate) {
-            require(need < graphs.size());
+            require(need < graphs.size(), misfit);
             edges.push_back(add_graph(formula, graphs[need], own));
         } else {
-            require(kinds[g] == at_least_gate || kinds[g] == parity_gate);
+            require(kinds[g] == at_least_gate || kinds[g] == parity_gate, misfit);
             const Kind kind = kinds[g] == parity_gate ? Kind::parity : Kind::at_least;
             edges.push_back(formula.add({kind, std::move(own), need}));
         }

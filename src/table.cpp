@@ -29,7 +29,7 @@ py::tuple column(const text::Rows& rows, std::size_t j, std::string_view content
 py::tuple split(std::string_view content, char separator, std::size_t count, std::size_t widest) {
     text::Rows rows;
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         rows = text::split_rows(content, separator, count);
     }
     py::list columns;
@@ -43,7 +43,7 @@ py::object decimals(const Array<std::uint8_t>& cells, std::size_t width, char ma
     std::vector<double> values(width ? bytes.size() / width : 0);
     bool plain = false;
     {
-        py::gil_scoped_release released;
+        const WithoutGil unlocked;
         plain = text::read_decimals(bytes, width, mark, values);
     }
     return plain ? py::object(to_array(std::move(values))) : py::none();

@@ -1,7 +1,6 @@
 #include <pybind11/stl.h>
 
 #include "bridge.hpp"
-#include "shared/errors.hpp"
 #include "tape/chain.hpp"
 #include "tape/program.hpp"
 #include "tape/stays.hpp"
@@ -12,9 +11,7 @@ namespace {
 
 using namespace tape;
 
-void require(bool holds) {
-    if (!holds) throw ModelError("the pieces of the compiled measure do not fit together.");
-}
+constexpr auto misfit = "the pieces of the compiled measure do not fit together.";
 
 template <class T, class Stored = T>
 std::vector<T> listed(py::handle values) {
@@ -31,7 +28,8 @@ public:
         program_.low = listed<double>(tape_.attr("low"));
         program_.high = listed<double>(tape_.attr("high"));
         program_.size = size_ = tape_.attr("size").cast<Slot>();
-        require(program_.high.size() == program_.inputs() && program_.inputs() + 2 <= size_);
+        require(program_.high.size() == program_.inputs() && program_.inputs() + 2 <= size_,
+                misfit);
         const Slots places = slots(tape_.attr("constant_slots"));
         const auto constants = listed<double>(tape_.attr("constants"));
         for (std::size_t i = 0; i < places.size(); ++i)
@@ -45,7 +43,8 @@ public:
                 program_.append(block(operation.out, blocks[operation.a]));
             } else {
                 require(code < Code::block &&
-                        std::max({operation.out, operation.a, operation.b}) < size_);
+                            std::max({operation.out, operation.a, operation.b}) < size_,
+                        misfit);
                 program_.append(code, operation);
             }
         }
@@ -55,7 +54,7 @@ public:
 private:
     Slots slots(py::handle values) const {
         auto found = listed<Slot, std::int64_t>(values);
-        require(std::ranges::all_of(found, [&](Slot slot) { return slot < size_; }));
+        require(std::ranges::all_of(found, [&](Slot slot) { return slot < size_; }), misfit);
         return found;
     }
 
@@ -68,7 +67,7 @@ private:
         const Slots read = slots(form.attr("slots"));
         made.terms.reserve(read.size());
         for (std::size_t i = 0; i < read.size(); ++i) {
-            require(positions.at(i) < made.size());
+            require(positions.at(i) < made.size(), misfit);
             made.terms.push_back({positions[i], read[i], factors.at(i)});
         }
         return made;
@@ -100,7 +99,7 @@ private:
         if (kind == "Shares")
             return shares_block(out, slots(form.attr("given")), listed<double>(form.attr("old")),
                                 listed<bool>(form.attr("plain")));
-        require(kind == "Integral");
+        require(kind == "Integral", misfit);
         const py::object integrand = form.attr("tape");
         return integral_block(out, Reader(integrand, plans_).read(), number("end"), number("scale"),
                               number("tol"));
@@ -111,7 +110,7 @@ private:
         plans_.append(plan);
         const auto& compiled = plan.cast<const structure::Program&>();
         const Slots up = slots(form.attr("up")), down = slots(form.attr("down"));
-        require(up.size() == compiled.size && down.size() == up.size());
+        require(up.size() == compiled.size && down.size() == up.size(), misfit);
         std::vector<Sides> inputs;
         for (std::size_t i = 0; i < up.size(); ++i) inputs.push_back({up[i], down[i]});
         const auto zero = static_cast<Slot>(program_.inputs());
@@ -132,8 +131,9 @@ private:
                         form.attr("tol").cast<double>()};
         const std::size_t size = chain.initial.size();
         require(size > 0 && chain.starts.size() == size + 1 && chain.weights.size() % size == 0 &&
-                chain.starts.back() == std::ssize(chain.targets) &&
-                chain.rates.size() == chain.targets.size());
+                    chain.starts.back() == std::ssize(chain.targets) &&
+                    chain.rates.size() == chain.targets.size(),
+                misfit);
         return chain_block(out, std::move(chain));
     }
 
@@ -150,7 +150,8 @@ private:
                                      laws_of(stay), affine(stay.attr("probabilities")),
                                      slot(stay.attr("age"))});
         require(!process.stays.empty() && process.initial.size() == process.stays.size() &&
-                process.states.size() >= process.stays.size());
+                    process.states.size() >= process.stays.size(),
+                misfit);
         return renewal_block(out, std::move(process));
     }
 
@@ -190,8 +191,9 @@ py::list run(const Held& held, const py::array_t<double, 0>& rows, Written value
     constexpr py::ssize_t item = sizeof(double);
     const auto inputs = static_cast<py::ssize_t>(program.inputs());
     require(rows.ndim() == 2 && rows.shape(1) == inputs &&
-            values.size() == rows.shape(0) * std::ssize(program.outputs) &&
-            (!gradients || gradients->size() == values.size() * inputs));
+                values.size() == rows.shape(0) * std::ssize(program.outputs) &&
+                (!gradients || gradients->size() == values.size() * inputs),
+            misfit);
     const Table x{rows.data(), static_cast<std::size_t>(rows.shape(0)), rows.strides(0) / item,
                   rows.strides(1) / item};
     double *const answers = values.mutable_data(), *const slopes = gradients
@@ -200,7 +202,7 @@ py::list run(const Held& held, const py::array_t<double, 0>& rows, Written value
     Context context = python_context();
     std::vector<Declined> declined;
     {
-        py::gil_scoped_release release;
+        const WithoutGil unlocked;
         declined = program.run(x, answers, slopes, workers, context);
     }
     py::list found;

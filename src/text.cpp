@@ -8,7 +8,7 @@ void bind_text(py::module_ module) {
         Context context = python_context();
         text::Scan found;
         {
-            py::gil_scoped_release released;
+            const WithoutGil unlocked;
             found = text::scan(content, comment, context);
         }
         py::list shapes;
