@@ -49,6 +49,16 @@ def test_json_holds_the_long_run_and_the_times(sojourn, tmp_path, backend):
     assert found["at"]["availability"] == pytest.approx([1, 0.9])
 
 
+@pytest.mark.parametrize(("unit", "down"), [("h", 876), ("days", 36.5), ("cycles", None)])
+def test_a_system_shows_its_downtime_a_year(sojourn, tmp_path, unit, down):
+    system = sj.System({"pump": sj.Component(mttf=90, mttr=10)}, "pump", time_unit=unit)
+    path = system.save(tmp_path / "pump.toml")
+    found = strict_json(sojourn("run", path, "--json")[1])
+    assert found["long_run"]["downtime_a_year"] == pytest.approx(down)
+    out = sojourn("run", path)[1]
+    assert f"{down} {unit}" in out if down else "a year" not in out
+
+
 @pytest.mark.parametrize(
     ("model", "note"), [(pump(repair=0), "never up"), (pump(up=None), "which states are up")]
 )

@@ -8,7 +8,7 @@ from typing import Any
 from .._errors import ModelError
 from .._models.system.system import System
 from .._types import Array
-from .common import figure, if_answered, share, table
+from .common import figure, if_answered, share, table, year
 
 _WEAKEST = 3
 
@@ -34,6 +34,8 @@ def _of_structure(model: System, times: Array, notes: list[str]) -> dict[str, An
         "unavailability": None if up is None else model.unavailability(),
         "failure_frequency": if_answered(model.failure_frequency, notes),
     }
+    down, length = long_run["unavailability"], year(model.time_unit)
+    long_run["downtime_a_year"] = None if down is None or length is None else down * length
     if long_run["failure_frequency"]:
         long_run["mean_up_time"] = model.mean_up_time()
         long_run["mean_down_time"] = model.mean_down_time()
@@ -64,13 +66,15 @@ def _weakest_links(model: System, t: float | None) -> list[dict[str, Any]]:
 def paragraphs(model: System, found: dict[str, Any]) -> Iterator[str]:
     cases = ({"system": found} if found["long_run"] else {}) | found["modes"]
     first, unit = "mode" if model.modes else "", model.time_unit
-    rows = [[first, "availability", "unavailability", "mean up time", "mean down time"]]
+    timed = any(case["long_run"]["failure_frequency"] for case in cases.values())
+    spans = {"downtime_a_year": "down a year"} if timed and year(unit) else {}
+    spans |= {"mean_up_time": "mean up time", "mean_down_time": "mean down time"} if timed else {}
+    rows = [[first, "availability", "unavailability", *spans.values()]]
     for name, case in cases.items():
         run = case["long_run"]
-        periods = [figure(run.get(f"mean_{side}_time"), unit) for side in ("up", "down")]
-        rows.append([name, share(run["availability"]), figure(run["unavailability"]), *periods])
-    timed = any(case["long_run"]["failure_frequency"] for case in cases.values())
-    yield "In the long run\n" + table(row[: 5 if timed else 3] for row in rows)
+        lengths = [figure(run.get(key), unit) for key in spans]
+        rows.append([name, share(run["availability"]), figure(run["unavailability"]), *lengths])
+    yield "In the long run\n" + table(rows)
     if found["at"]["t"].size:
         rows = [[first, f"t ({unit})", "availability", "unavailability"]]
         for name, case in cases.items():
