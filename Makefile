@@ -48,6 +48,19 @@ bench: .venv-bench/.peers
 bench-publish:
 	PYTHONPATH=benchmarks .venv-bench/bin/python -m harness.publish $(RESULTS)/run.json docs
 
+# The manual goes to build/manual. A broken link, or a page left out of the menu, fails the build.
+.PHONY: docs picture
+docs: build/docs-tools/.tools
+	PATH="$(abspath build/docs-tools/bin):$$PATH" mkdocs build
+
+picture: build
+	$(BIN)/python docs/picture.py
+
+build/docs-tools/.tools: docs/requirements.txt
+	test -x $(@D)/bin/python || $(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install -q -r $<
+	touch $@
+
 clean:
 	rm -rf build .venv .venv-bench
 
