@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.20...4.0)
 project(sojourn LANGUAGES CXX)
 
 option(SOJOURN_WERROR "Treat compiler warnings as errors" OFF)
+option(SOJOURN_DISPATCH "Choose the vector instructions as the module loads" ON)
 set(SOJOURN_SANITIZE "" CACHE STRING "Sanitizers to build with, as -fsanitize= takes them")
 
 set(CMAKE_CXX_STANDARD 20)
@@ -36,27 +37,45 @@ set(standard_headers <algorithm> <array> <atomic> <chrono> <cmath> <functional> 
   <mutex> <numeric> <optional> <span> <stdexcept> <string> <thread> <vector>)
 target_precompile_headers(sojourn_core PRIVATE ${standard_headers})
 
-if(MSVC)
-  target_compile_options(sojourn_core PUBLIC /W3 $<$<BOOL:${SOJOURN_WERROR}>:/WX>)
-else()
+set(arithmetic -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+set(unfused -ffp-contract=off)
+if(NOT MSVC)
   target_compile_options(sojourn_core PUBLIC
-    -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi $<$<BOOL:${SOJOURN_WERROR}>:-Werror>
-    -fopenmp-simd -fno-math-errno -fno-trapping-math -ffp-contract=fast)
-  # This file recovers rounding errors, which a fused operation would change.
-  set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES
-    COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)
+    -Wall -Wextra -Wpedantic -Wshadow -Wno-psabi $<$<BOOL:${SOJOURN_WERROR}>:-Werror>)
+else()
+  target_compile_options(sojourn_core PUBLIC /W3 /utf-8 /bigobj $<$<BOOL:${SOJOURN_WERROR}>:/WX>)
+  # Another package may have loaded an older msvcp140.dll, in which such a mutex crashes.
+  target_compile_definitions(sojourn_core PUBLIC _DISABLE_CONSTEXPR_MUTEX_CONSTRUCTOR)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+    list(TRANSFORM arithmetic PREPEND /clang:)
+    list(TRANSFORM unfused PREPEND /clang:)
+  else()
+    set(arithmetic /wd4068) # It does not know the pragmas for loops.
+    set(unfused /fp:precise)
+  endif()
+endif()
+target_compile_options(sojourn_core PUBLIC ${arithmetic})
+# This file recovers rounding errors, which a fused operation would change.
+set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES
+  COMPILE_OPTIONS ${unfused} SKIP_PRECOMPILE_HEADERS ON)
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  # A loop marked for vectors is as right without them.
+  target_compile_options(sojourn_core PUBLIC -Wno-pass-failed)
 endif()
 
-# One portable binary carries AVX2 and AVX-512 where the toolchain can choose at load time.
-include(CheckCXXSourceCompiles)
-check_cxx_source_compiles([[
-  __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), flatten))
-  int twice(int x) { return 2 * x; }
-  int main() { return twice(0); }
-]] SOJOURN_HAS_CLONES)
-if(SOJOURN_HAS_CLONES AND NOT SOJOURN_SANITIZE)
-  target_compile_definitions(sojourn_core PUBLIC SOJOURN_HAS_CLONES)
-  target_compile_options(sojourn_core PUBLIC -mprefer-vector-width=512)
+# One portable binary carries AVX2 and AVX-512 where the toolchain can choose at load time. Only
+# GCC's `flatten` reaches the calls within calls, which a clone needs to take its kernel along.
+if(SOJOURN_DISPATCH AND CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT SOJOURN_SANITIZE)
+  include(CheckCXXSourceCompiles)
+  check_cxx_source_compiles([[
+    __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default"), flatten))
+    int twice(int x) { return 2 * x; }
+    int main() { return twice(0); }
+  ]] SOJOURN_HAS_CLONES)
+  if(SOJOURN_HAS_CLONES)
+    target_compile_definitions(sojourn_core PUBLIC SOJOURN_HAS_CLONES)
+    target_compile_options(sojourn_core PUBLIC -mprefer-vector-width=512)
+  endif()
 endif()
 
 file(GLOB bridge_sources CONFIGURE_DEPENDS src/*.cpp)
@@ -79,6 +98,7 @@ add_custom_command(
 execute_process(
   COMMAND "${Python_EXECUTABLE}" -c "import numpy; print(numpy.get_include())"
   OUTPUT_VARIABLE numpy_headers OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+file(TO_CMAKE_PATH "${numpy_headers}" numpy_headers)
 Python_add_library(loops MODULE WITH_SOABI ${loops}.cpp)
 target_include_directories(loops SYSTEM PRIVATE ${numpy_headers})
 target_compile_definitions(loops PRIVATE NPY_NO_DEPRECATED_API=NPY_1_7_API_VERSION)

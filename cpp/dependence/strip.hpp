@@ -33,7 +33,7 @@ public:
 
     /// Asks for a later strip, since a processor follows only so many streams by itself.
     static void fetch_after([[maybe_unused]] const double* x) {
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
         constexpr std::size_t bytes = length * sizeof(double), strips_ahead = 2, line = 64;
         const auto first = reinterpret_cast<std::uintptr_t>(x) + strips_ahead * bytes;
         for (std::size_t byte = 0; byte < bytes; byte += line)
@@ -42,7 +42,7 @@ public:
     }
 
 private:
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
     using Lanes = double __attribute__((vector_size(32)));
 #else
     using Lanes = double;

@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t lanes = Matrix::lanes;
 constexpr std::size_t panel_rows = 96, panel_depth = 128;
 
-#if defined(__GNUC__)
+#if defined(__GNUC__) || defined(__clang__)
 using Lanes = double __attribute__((vector_size(lanes * sizeof(double))));
 
 void add_times(Lanes& sum, double factor, const Lanes& x) { sum += factor * x; }

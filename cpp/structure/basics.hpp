@@ -46,7 +46,7 @@ constexpr std::uint64_t mix(std::uint64_t x) {
 }
 
 inline void prefetch([[maybe_unused]] const void* address) {
-#ifdef __GNUC__
+#if defined(__GNUC__) || defined(__clang__)
     __builtin_prefetch(address);
 #endif
 }

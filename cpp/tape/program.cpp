@@ -47,7 +47,7 @@ void load_lanes(Table x, const double* later, const double* low, const double* h
             for (std::size_t l = 0; l < lanes; ++l) {
                 const double value = slots[i * lanes + l] =
                     column[static_cast<std::ptrdiff_t>(l) * step];
-                outside[l] = (value >= least) & (value <= most) ? outside[l] : 1;
+                outside[l] = ((value >= least) & (value <= most)) ? outside[l] : 1;
             }
         }
     };

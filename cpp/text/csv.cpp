@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <charconv>
 #include <cstring>
 #include <limits>
 #include <string>
+
+#include "text/decimal.hpp"
 
 namespace sojourn::text {
 namespace {
@@ -71,12 +72,8 @@ std::string_view unpadded(std::string_view cell) {
 }
 
 bool read_decimal(std::string_view cell, double& value) {
-    const std::size_t digit = cell[0] == '+' || cell[0] == '-';
-    // from_chars would also take "inf", "nan" and "+-1".
-    if (cell.size() == digit || cell[digit] < '.' || cell[digit] > '9') return false;
-    const char* last = cell.data() + cell.size();
-    const auto [end, error] = std::from_chars(cell.data() + (cell[0] == '+'), last, value);
-    return error == std::errc{} && end == last;
+    if (cell[0] == '+' && !cell.starts_with("+-")) cell.remove_prefix(1);
+    return read_double(cell, value);
 }
 
 }  // namespace

@@ -7,6 +7,8 @@
 #include <optional>
 #include <unordered_map>
 
+#include "text/decimal.hpp"
+
 namespace sojourn::text {
 namespace {
 
@@ -30,8 +32,7 @@ std::optional<double> decimal(std::string_view word) {
         if (read.ptr == last) return whole;
     }
     double value = 0;
-    const auto [end, error] = std::from_chars(first, last, value);
-    if (error != std::errc{} || end != last || !std::isfinite(value)) return std::nullopt;
+    if (!read_double(word, value)) return std::nullopt;
     return value;
 }
 
