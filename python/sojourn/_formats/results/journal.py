@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 from ..._errors import ModelError
+from .locks import allow_moving, locked
 
 FORMAT = 1
 _SECONDS_BETWEEN = 1.0
@@ -39,7 +40,7 @@ def side_files(path: Path) -> list[Path]:
 def journal(path: Path, identity: Mapping[str, str], restart: bool) -> Iterator[Journal]:
     """`identity` names each thing that must be the same for work to go on, and its digest."""
     try:
-        with _locked(side_files(path)[0]) as file:
+        with locked(side_files(path)[0]) as file:
             opened = Journal(path, file, identity, restart)
             try:
                 yield opened
@@ -119,10 +120,12 @@ class Journal:
             note.write_text(json.dumps({**head, **record}, indent=2) + "\n")
             _flush(note)
             self._finished = not convert  # From here on the partial file may be the result.
+            if not convert:
+                allow_moving(self._file)
         self._finished = True
         self._checkpoint.unlink(missing_ok=True)
         if convert:
-            self._partial.unlink()
+            self._remove()
 
     def leave(self) -> None:
         """Cuts off a chunk that was half written, and saves what can be."""
@@ -133,7 +136,11 @@ class Journal:
             if self._mark.size:
                 self._save()
             else:
-                self._partial.unlink()
+                self._remove()
+
+    def _remove(self) -> None:
+        allow_moving(self._file)
+        self._partial.unlink()
 
 
 def _read_checkpoint(path: Path) -> dict[str, Any]:
@@ -179,35 +186,3 @@ def _flush(path: Path, mode: int = os.O_RDWR) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[BinaryIO]:
-    """The lock goes with the process, so that a killed sweep leaves none behind."""
-    import fcntl
-
-    with open(os.open(path, os.O_RDWR | os.O_CREAT, 0o666), "r+b", buffering=0) as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            taken = not os.path.samestat(os.fstat(file.fileno()), path.stat())
-        except (BlockingIOError, FileNotFoundError):
-            taken = True
-        except OSError:  # This file system has no locks.
-            taken = False
-        if taken:
-            raise ModelError(f"{path}: another sweep is writing it. Wait, or name another file.")
-        _HELD.add(file)
-        try:
-            yield file
-        finally:
-            _HELD.discard(file)
-
-
-def _let_go() -> None:
-    """A forked worker would keep its parent's lock, even after the parent was killed."""
-    for file in _HELD:
-        file.close()
-
-
-_HELD: set[BinaryIO] = set()
-os.register_at_fork(after_in_child=_let_go)
