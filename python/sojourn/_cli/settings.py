@@ -42,7 +42,7 @@ def cluster(options: argparse.Namespace) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise ModelError(
-            "--scheduler: it needs Dask. Run \"pip install 'sojourn[dask]'\"."
+            "--scheduler: it needs Dask. Run \"pip install 'dask[distributed]'\"."
         ) from None
     connect: Any = Client
     try:

@@ -12,6 +12,7 @@ from ... import _checks as check
 from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
+from ..._frames import pandas
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike, Floats, Mask
 from ..dynamics import Demand, Dynamics, Run, at_any_time, demand, indicator
@@ -39,10 +40,7 @@ class Solution:
 
     def to_pandas(self) -> Any:
         """A data frame with a row for each time and a column for each state."""
-        try:
-            import pandas as pd
-        except ImportError:
-            raise ImportError("to_pandas needs pandas. Run: pip install pandas") from None
+        pd = pandas()
         rows = self.probabilities.reshape(-1, len(self.states))
         return pd.DataFrame(rows, pd.Index(np.ravel(self.t), name="t"), list(self.states))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
-from ..._formats.tables import optional_module
+from ..._frames import pandas
 from ..._types import Array, Floats
 
 _PROBABILITIES = (
@@ -28,7 +28,7 @@ class FitTable(dict[str, Any]):
         return cls({key: np.array([row[key] for row in rows]) for key in rows[0]})
 
     def to_pandas(self) -> Any:
-        return optional_module("pandas", "a data frame").DataFrame(dict(self))
+        return pandas().DataFrame(dict(self))
 
     def __repr__(self) -> str:
         columns = [[key, *(shown_cell(key, cell) for cell in self[key].tolist())] for key in self]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
+from ..._frames import pandas
 from ..._types import ArrayLike, Floats
 
 if TYPE_CHECKING:
@@ -64,9 +65,7 @@ class Sweep(Mapping[str, Any]):
     __eq__ = object.__eq__
 
     def to_pandas(self) -> Any:
-        from ..._formats.tables import optional_module
-
-        return optional_module("pandas", "a data frame").DataFrame(dict(self))
+        return pandas().DataFrame(dict(self))
 
     def plot(self, x: str | None = None, y: str | None = None, *, ax: Any = None) -> Any:
         """Plot the column `y`, by default `measure`, against `x`, and return the axes.
