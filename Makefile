@@ -61,6 +61,41 @@ build/docs-tools/.tools: docs/requirements.txt
 	$(@D)/bin/python -m pip install -q -r $<
 	touch $@
 
+# The sdist, and from it a wheel for this system. docs/installing.md describes these targets.
+.PHONY: wheel test-wheel test-oldest test-old-cpu test-clang native bench-wheel
+WHEELHOUSE ?= dist
+NATIVE ?= build/native-package
+CLANG ?= clang++
+TESTS ?= tests
+INSTALLED = $(BIN)/python tests/distribution/installed.py $(WHEELHOUSE)/sojourn-*.whl
+wheel: $(VENV)/.tools
+	$(BIN)/python -m pip install -q build auditwheel patchelf
+	rm -rf build/unrepaired $(WHEELHOUSE)/sojourn-*
+	$(BIN)/python -m build --outdir build/unrepaired -C cmake.define.SOJOURN_WERROR=$(WERROR)
+	$(BIN)/auditwheel repair --wheel-dir $(WHEELHOUSE) build/unrepaired/*.whl
+	mv build/unrepaired/*.tar.gz $(WHEELHOUSE)
+
+test-wheel:
+	$(INSTALLED) $(TESTS)
+
+test-oldest:
+	$(INSTALLED) --oldest $(TESTS)
+
+# Nehalem has no AVX, and is the oldest that the newest numpy runs on.
+test-old-cpu:
+	SOJOURN_TEST_CPU=Nehalem $(INSTALLED) --bare tests/distribution/test_old_cpu.py
+
+test-clang:
+	CXX=$(CLANG) CXXFLAGS=-stdlib=libc++ $(MAKE) test VENV=.venv-clang WERROR=ON
+
+native: $(VENV)/.tools
+	CXXFLAGS=-march=native $(BIN)/python -m pip install -q --no-build-isolation --no-deps --upgrade \
+		--target $(NATIVE) . -C build-dir=build/native -C cmake.define.SOJOURN_DISPATCH=OFF
+
+bench-wheel: build
+	SOJOURN_WHEEL=$(wildcard $(WHEELHOUSE)/sojourn-*.whl) SOJOURN_NATIVE=$(NATIVE) \
+		$(BIN)/python -m pytest -q benchmarks/test_wheel.py
+
 clean:
 	rm -rf build .venv .venv-bench
 

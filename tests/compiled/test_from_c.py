@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -50,6 +51,7 @@ def test_the_pointer_reaches_a_measure_that_has_no_tape():
     assert called(f, [2], True)[0] == 1
 
 
+@pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")
 def test_the_cython_loop_of_the_manual_builds_and_runs(tmp_path):
     pytest.importorskip("Cython")
     text = MANUAL.read_text(encoding="utf-8")
