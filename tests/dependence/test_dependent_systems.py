@@ -3,7 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 import sojourn as sj
 
@@ -105,7 +105,7 @@ def test_redundant_blocks_in_series_with_a_wearing_part(backend):
     times = np.linspace(0, 2000, 201)
     expected = [brute.mission(t, 0) ** 2 * math.exp(-((t / 300) ** 2)) for t in times]
     assert plant.reliability(times) == pytest.approx(expected, abs=1e-10)
-    assert plant.mttf() == pytest.approx(np.trapezoid(expected, times), rel=1e-5)
+    assert plant.mttf() == pytest.approx(integrate.trapezoid(expected, times), rel=1e-5)
 
 
 def test_processes_and_inner_systems_take_part_in_the_first_failure(backend):

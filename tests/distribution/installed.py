@@ -44,13 +44,14 @@ def main():
     parser.add_argument("wheel", type=Path)
     parser.add_argument("--oldest", action="store_true", help="with the oldest dependencies")
     parser.add_argument("--bare", action="store_true", help="with none of the extras")
+    parser.add_argument("--keep", type=Path, help="work in this new folder, and leave it")
     options, tests = parser.parse_known_args()
     if not options.wheel.is_file():
         parser.error(f"there is no {options.wheel}. Run `make wheel` first.")
     wheel = options.wheel.resolve()
     wanted = [wheel, "pytest-xdist", "hypothesis"] if options.bare else [f"{wheel}[test]"]
     with tempfile.TemporaryDirectory(prefix="sojourn-") as name:
-        folder = Path(name)
+        folder = (options.keep or Path(name)).resolve()
         subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
         for source in SETTINGS["tool"]["cibuildwheel"]["test-sources"]:
             copy = shutil.copytree if (ROOT / source).is_dir() else shutil.copy
