@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ._backend import backend
     from ._errors import AccuracyError, LimitError, ModelError, SojournError, SojournWarning
+    from ._estimates import Estimate
     from ._examples import example
     from ._formats.files import load
     from ._laws import (
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from ._models.decision import Option
     from ._models.incidents import Incidents
     from ._models.process import MarkovChain, SemiMarkov, Transition
-    from ._models.reward import Reward
+    from ._models.process.reward import Reward
     from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
     from ._models.system.component import Component
     from ._models.system.dependence.common_cause import CommonCause
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from ._models.system.network import network
     from ._models.system.system import System
     from ._parameter import Parameter
-    from ._statistics import Estimate
     from ._studies.decide import decide
     from ._studies.fitting import fit, fit_incidents
     from ._studies.optimising import optimise
@@ -105,7 +105,7 @@ _HOMES = {
     "_models.decision": "Option",
     "_models.incidents": "Incidents",
     "_models.process": "MarkovChain SemiMarkov Transition",
-    "_models.reward": "Reward",
+    "_models.process.reward": "Reward",
     "_models.system.blocks": "AND NOT OR VOTE XOR at_least parallel series",
     "_models.system.component": "Component",
     "_models.system.dependence.common_cause": "CommonCause",
@@ -115,7 +115,7 @@ _HOMES = {
     "_models.system.network": "network",
     "_models.system.system": "System",
     "_parameter": "Parameter",
-    "_statistics": "Estimate",
+    "_estimates": "Estimate",
     "_studies.decide": "decide",
     "_studies.fitting": "fit fit_incidents",
     "_studies.optimising": "optimise",

@@ -4,7 +4,7 @@ process_law(kernel, initial, earning, t, tol) -> Totals
 chain_law(sources, targets, rates, initial, earning, t, tol) -> Totals
     The edges are in the order of their sources, and may be loops or have the rate 0.
 
-Both are planned in `totals`, and each back end does the arithmetic: the four `Steps`.
+Both are planned in `reward_law`, and each back end does the arithmetic: the four `Steps`.
 """
 
 from __future__ import annotations

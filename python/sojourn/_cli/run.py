@@ -16,14 +16,12 @@ from .settings import in_mode
 
 _REQUIREMENT_FAILED = 1
 
-# A class or a base of it: the module with `figures(model, times) -> dict`, which is what --json
-# prints, and `paragraphs(model, figures) -> Iterable[str]`. `times` may be empty. Its report is
-# the module in `pages` of the same name, without "_summary".
-_SUMMARIES = {
-    "Incidents": "incidents_summary",
-    "Process": "process_summary",
-    "Decision": "decision_summary",
-    "System": "system_summary",
+# A class or a base of it, and its module in `summaries` and in `pages`.
+_KINDS = {
+    "Incidents": "incidents",
+    "Process": "process",
+    "Decision": "decision",
+    "System": "system",
 }
 
 
@@ -54,7 +52,8 @@ def execute(options: argparse.Namespace) -> int:
     model = chosen_model(options)
     if options.mode is not None:
         model = in_mode(model, options)
-    summary, times = _summary_for(model), check.times(options.at, "--at")
+    kind, times = _kind_of(model), check.times(options.at, "--at")
+    summary = import_module(f"{__package__}.summaries.{kind}")
     verdicts, gate = [], []
     if options.require:
         from . import requirements
@@ -62,7 +61,6 @@ def execute(options: argparse.Namespace) -> int:
         verdicts = requirements.verdicts(model, options.require)
         gate = [requirements.paragraph(verdicts)]
     figures = summary.figures(model, times)
-    kind = summary.__name__.rpartition(".")[2].removesuffix("_summary")
     write_report(options, kind, model, figures, verdicts)
     if options.json:
         print_json(model, figures | ({"requirements": verdicts} if verdicts else {}))
@@ -77,8 +75,8 @@ def execute(options: argparse.Namespace) -> int:
     return _REQUIREMENT_FAILED
 
 
-def _summary_for(model: Any) -> Any:
+def _kind_of(model: Any) -> str:
     for base in type(model).__mro__:
-        if base.__name__ in _SUMMARIES:
-            return import_module(f"{__package__}.{_SUMMARIES[base.__name__]}")
+        if base.__name__ in _KINDS:
+            return _KINDS[base.__name__]
     raise ModelError(f'run: {type(model).__name__} has no summary. Use "sojourn simulate".')

@@ -13,12 +13,12 @@ from .._backend import backend_name
 from .._errors import ModelError
 from .._models.incidents import Incidents
 from .._models.system.system import System
-from . import simulation_summary as summary
 from .common import add_model_arguments, chosen_model, print_json, year
 from .event_files import FORMATS, write_events
 from .progress import progress_bar
 from .reporting import add_report_argument, check_report, write_report
 from .settings import add_scheduler_argument, cluster
+from .summaries import simulation as summary
 
 _POINTS = 101
 

@@ -8,8 +8,8 @@ from typing import Any
 from .._checks import probability
 from .._errors import ModelError, within
 from .._models.process import Process, SemiMarkov, Transition
-from .._models.reward import Reward
-from .._models.states import state_name
+from .._models.process.reward import Reward
+from .._models.process.states import state_name
 from .laws import read_law, write_law
 from .section import Section, Writer
 

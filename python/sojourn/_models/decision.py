@@ -14,7 +14,7 @@ from .._parameter import Visit
 from .._types import Array, Mask
 from .model import Model
 from .process import Process
-from .states import state_name
+from .process.states import state_name
 
 
 @dataclass(frozen=True)

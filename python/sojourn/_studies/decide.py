@@ -11,8 +11,8 @@ from .. import _checks as check
 from .._checks import DEFAULT_TOL
 from .._errors import ModelError, within
 from .._models.decision import Decision, Option
-from .._models.dynamics import Run, demand
 from .._models.process.occupancy import clipped
+from .._models.solvers.dynamics import Run, demand
 from .._types import Array
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from ..._core import dependence as core
 from ..._core.markov import Generator
+from ..dependent_chain.blocks import in_blocks, split_point
+from ..dependent_chain.listing import chain_on, stored_bytes
+from ..dependent_chain.types import Plant
 from ..markov_types import Chain
-from ..plant.blocks import in_blocks, split_point
-from ..plant.listing import chain_on, stored_bytes
-from ..plant.types import Plant
 
 LIMIT_FROM_TRANSIENT = True
 _STORED_UP_TO = 1024

@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..._core import reward as steps
-from .. import totals
+from .. import reward_law as totals
 
 process_law = partial(totals.process_law, steps)
 chain_law = partial(totals.chain_law, steps)

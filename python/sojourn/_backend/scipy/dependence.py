@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from ..dependent_chain.listing import chain_on, stored_bytes
+from ..dependent_chain.types import Plant
 from ..markov_types import Chain
-from ..plant.listing import chain_on, stored_bytes
-from ..plant.types import Plant
 
 LIMIT_FROM_TRANSIENT = False
 bytes_per_state = stored_bytes

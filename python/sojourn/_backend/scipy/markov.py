@@ -11,9 +11,9 @@ from scipy.sparse import block_array, csgraph, csr_array
 from ..._memory import require_memory
 from ..._types import Array, Indices, Mask, Progress
 from ..markov_types import Answer, Chain, Limit
-from .markov_balance import ROUNDING, occupancy, stationary
-from .markov_dense import Gth, exponential
-from .markov_series import Question, exponential_action
+from .chains.balance import ROUNDING, occupancy, stationary
+from .chains.dense import Gth, exponential
+from .chains.series import Question, exponential_action
 
 _SMALL = 500
 

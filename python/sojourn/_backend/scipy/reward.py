@@ -8,7 +8,7 @@ import numpy as np
 from scipy import signal, sparse
 
 from ..._types import Array, Indices
-from .. import totals
+from .. import reward_law as totals
 from ..reward_types import BELL_DECAY, BELL_REACH, STENCIL, Complex
 
 _ENTRIES_AT_ONCE = 2**21

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._types import Array
 from ..structure_types import AT_LEAST, NETWORK, Circuit
-from .structure_diagram import DOWN, UP, Diagram, Steps, finish, link_order, watch_memory
+from .decision_diagram import DOWN, UP, Diagram, Steps, finish, link_order, watch_memory
 
 _CELLS = 2_000_000
 _WIDE = 64

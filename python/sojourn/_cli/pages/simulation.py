@@ -8,8 +8,8 @@ from typing import Any
 from ..._models.incidents import Incidents
 from ..._report.markup import table, tag
 from ..._report.page import Page
-from .. import simulation_summary as summary
 from ..common import year
+from ..summaries import simulation as summary
 from . import shared
 from .shared import percent, rounded
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..._checks import DEFAULT_TOL
-from ..._models.dynamics import demand
+from ..._models.solvers.dynamics import demand
 from ..._report.markup import table, tag
 from ..._report.page import Page
 from ..._report.plots.bars import bars

@@ -11,8 +11,8 @@ import numpy as np
 from ..._errors import warn
 from ..._models.process import MarkovChain
 from ..._models.process.rates import Rates
-from ..._models.reward import Reward
-from ..._models.states import Numbered, States
+from ..._models.process.reward import Reward
+from ..._models.process.states import Numbered, States
 from ..._types import Array, Mask
 from ..laws import read_law, write_law
 from ..section import Section, Writer

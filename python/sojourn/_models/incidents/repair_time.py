@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import _checks as check
-from ..._backend.compound import Jump, PoissonSum
+from ..._backend.compound_poisson import Jump, PoissonSum
 from ..._errors import AccuracyError
 from ..._laws import Law
 from ..._types import Array, ArrayLike, Floats

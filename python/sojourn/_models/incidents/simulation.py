@@ -14,9 +14,9 @@ import numpy as np
 from ... import _checks as check
 from ..._backend import kernels
 from ..._backend.simulation_types import CHANCE, LIFE, REPAIR, Batch, Results, Seed, Source
+from ..._estimates import Estimate, Outcome, Range, Record, Sampled, Shares, proportion
 from ..._executors import Recipe
 from ..._laws import Exponential, Law
-from ..._statistics import Estimate, Outcome, Range, Record, Sampled, Shares, proportion
 from ..._types import Array
 from ..simulation.events import Event
 from ..simulation.result import described

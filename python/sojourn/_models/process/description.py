@@ -15,10 +15,10 @@ from ..._errors import ModelError
 from ..._laws import as_law
 from ..._parameter import Visit, parameter_names
 from ..._types import Array, ArrayLike, Mask
-from ..dynamics import Dynamics
 from ..repairable import Repairable
-from ..reward import Reward
-from ..states import Numbered, States, StateSet
+from ..solvers.dynamics import Dynamics
+from .reward import Reward
+from .states import Numbered, States, StateSet
 
 
 class Settings(TypedDict, total=False):

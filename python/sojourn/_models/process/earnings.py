@@ -9,10 +9,10 @@ from ..._backend.renewal_types import Gauge
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
 from ..._types import ArrayLike, Floats
-from ..dynamics import Run, at_any_time, demand, indicator
-from ..gauges import earned_in_all, in_units
-from ..reward_law import RewardLaw
+from ..solvers.dynamics import Run, at_any_time, demand, indicator
+from ..solvers.gauges import earned_in_all, in_units
 from .occupancy import Occupancy
+from .reward_law import RewardLaw
 
 _BUILT_IN = ("uptime", "downtime")
 

@@ -11,8 +11,8 @@ import numpy as np
 from ..._errors import ModelError
 from ..._laws import Law
 from ..._shares import summing_to_one
-from ..embedded import Exits
-from ..states import States
+from ..solvers.embedded import Exits
+from .states import States
 from .transition import Transition
 
 _SAME_TIME = 1e-12

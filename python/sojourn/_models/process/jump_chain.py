@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..._types import Array
-from ..dynamics import Demand, Dynamics
-from ..markov_dynamics import MarkovDynamics
+from ..solvers.dynamics import Demand, Dynamics
+from ..solvers.markov import MarkovDynamics
 
 _MOST_DENSE = 2048
 

@@ -15,16 +15,16 @@ from ..._errors import ModelError
 from ..._laws import Exponential
 from ..._parameter import Parameter, Visit
 from ..._types import Array
-from ..dynamics import Dynamics
-from ..embedded import Exits
-from ..markov_dynamics import MarkovDynamics
-from ..renewal_dynamics import RenewalDynamics
-from ..reward import pair
-from ..states import States
+from ..solvers.dynamics import Dynamics
+from ..solvers.embedded import Exits
+from ..solvers.markov import MarkovDynamics
+from ..solvers.renewal import RenewalDynamics
 from .description import Settings
 from .misspelling import warn_of_misspellings
 from .process import Process
 from .rates import Rates, edges_of, generator_rates
+from .reward import pair
+from .states import States
 
 
 class MarkovChain(Process):

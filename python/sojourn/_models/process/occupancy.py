@@ -15,7 +15,7 @@ from ..._errors import ModelError
 from ..._frames import pandas
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike, Floats, Mask
-from ..dynamics import Demand, Dynamics, Run, at_any_time, demand, indicator
+from ..solvers.dynamics import Demand, Dynamics, Run, at_any_time, demand, indicator
 from .description import Description
 
 _METHODS = ("auto", "volterra")

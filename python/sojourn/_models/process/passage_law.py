@@ -12,10 +12,10 @@ from ..._backend.renewal_types import Gauge
 from ..._errors import ModelError
 from ..._quantiles import quantiles
 from ..._types import Array, ArrayLike, Floats, Mask
-from ..dynamics import Demand, Dynamics, indicator
-from ..gauges import earned_in_all, entries, in_units
-from ..states import StateSet
+from ..solvers.dynamics import Demand, Dynamics, indicator
+from ..solvers.gauges import earned_in_all, entries, in_units
 from .occupancy import as_probability, chance_in
+from .states import StateSet
 
 if TYPE_CHECKING:
     from .passages import Passages

@@ -13,12 +13,12 @@ from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
 from ..._types import Array, ArrayLike, Floats, Mask
-from ..dynamics import Demand, Run, at_any_time, demand
-from ..gauges import entries
-from ..states import StateSet
+from ..solvers.dynamics import Demand, Run, at_any_time, demand
+from ..solvers.gauges import entries
 from .earnings import Earnings
 from .occupancy import as_probability, chance_in
 from .passage_law import PassageLaw
+from .states import StateSet
 
 
 class Passages(Earnings):

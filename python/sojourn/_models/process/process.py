@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Unpack
 
 from ... import _checks as check
 from ..._checks import DEFAULT_TOL
-from ..dynamics import Run, demand
-from ..states import StateSet
+from ..solvers.dynamics import Run, demand
 from .jump_chain import EmbeddedChain, embedded_chain
 from .passages import Passages
+from .states import StateSet
 
 if TYPE_CHECKING:
     from .markov_chain import MarkovChain

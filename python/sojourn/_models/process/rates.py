@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._errors import ModelError
 from ..._types import Array, Indices
-from ..states import Numbered, States
+from .states import Numbered, States
 
 _ROW_SUM_ROUNDING = 1e-9
 

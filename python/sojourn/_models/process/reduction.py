@@ -11,11 +11,11 @@ from ... import _checks as check
 from ..._backend.renewal_types import Gauge
 from ..._errors import ModelError
 from ..._types import Array, Mask
-from ..dynamics import Demand, Flows
-from ..reward import Reward
-from ..states import StateSet, state_name
+from ..solvers.dynamics import Demand, Flows
 from .markov_chain import MarkovChain
 from .process import Process
+from .reward import Reward
+from .states import StateSet, state_name
 
 
 def reduce(process: Process, classes: Mapping[str, StateSet], want: Demand) -> MarkovChain:

@@ -16,14 +16,14 @@ from ..._errors import ModelError
 from ..._parameter import Visit, parameter_names
 from ..._shares import rescaled
 from ..._types import Array
-from ..dynamics import Demand, indicator
-from ..embedded import Exits
-from ..renewal_dynamics import RenewalDynamics
-from ..states import States
+from ..solvers.dynamics import Demand, indicator
+from ..solvers.embedded import Exits
+from ..solvers.renewal import RenewalDynamics
 from .description import Settings
 from .exits import exits_of, place_of
 from .misspelling import warn_of_misspellings
 from .process import Process
+from .states import States
 from .transition import Transition
 
 

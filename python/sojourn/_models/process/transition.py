@@ -7,7 +7,7 @@ from typing import Any
 
 from ... import _checks as check
 from ..._laws import Law, as_law
-from ..states import state_name
+from .states import state_name
 
 
 @dataclass(frozen=True, init=False, repr=False)

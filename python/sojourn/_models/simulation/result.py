@@ -9,7 +9,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import LimitError, ModelError
-from ..._statistics import Estimate, Outcome, Range, Sampled, proportion
+from ..._estimates import Estimate, Outcome, Range, Sampled, proportion
 from ..._types import Floats
 from .layout import MOST_STATES_KEPT
 

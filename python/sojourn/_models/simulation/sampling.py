@@ -11,9 +11,9 @@ import numpy as np
 from ... import _checks as check
 from ..._backend.simulation_types import Batch, Results, Seed
 from ..._errors import AccuracyError, ModelError
+from ..._estimates import Estimate
 from ..._executors import Recipe, checked_executor
 from ..._memory import require_memory
-from ..._statistics import Estimate
 from ..._types import Progress
 from .spreading import spread
 

@@ -12,8 +12,8 @@ from ... import _checks as check
 from ..._backend import kernels
 from ..._backend import simulation_types as flat
 from ..._errors import ModelError
+from ..._estimates import Moments, Range, Record, Shares
 from ..._executors import Recipe
-from ..._statistics import Moments, Range, Record, Shares
 from ..._types import Array, ArrayLike, Indices
 from ..repairable import Repairable
 from .layout import Layout

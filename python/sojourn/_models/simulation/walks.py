@@ -8,11 +8,11 @@ from itertools import accumulate
 import numpy as np
 
 from ..._backend.simulation_types import FAILED, STOPPED, UP, Walk
+from ..._estimates import Range
 from ..._laws import Exponential, Law
-from ..._statistics import Range
 from ..._types import Array, Indices
-from ..embedded import Exits
 from ..process import MarkovChain, SemiMarkov
+from ..solvers.embedded import Exits
 
 Process = MarkovChain | SemiMarkov
 

@@ -14,7 +14,7 @@ from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike
-from ..dynamics import demand
+from ..solvers.dynamics import demand
 from .description import Description
 from .importance import KINDS, Importance, importance
 from .independent import Independent

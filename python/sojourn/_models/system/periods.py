@@ -19,7 +19,7 @@ from ..._laws import Law
 from .component import Component
 
 if TYPE_CHECKING:
-    from ..embedded import Exits
+    from ..solvers.embedded import Exits
 
 _LAWS = ("life", "repair")
 _ROUNDING = 1e-12

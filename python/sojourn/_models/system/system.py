@@ -12,8 +12,8 @@ from ... import _checks as check
 from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._types import Array, ArrayLike, Floats
-from ..dynamics import Demand, Run, demand
 from ..repairable import Repairable
+from ..solvers.dynamics import Demand, Run, demand
 from .analysis import Analysis
 
 if TYPE_CHECKING:

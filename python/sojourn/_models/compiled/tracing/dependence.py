@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...._backend.plant.space import Space
-from ...._backend.plant.types import Plant
+from ...._backend.dependent_chain.space import Space
+from ...._backend.dependent_chain.types import Plant
 from ...._errors import ModelError
 from ...system.component import Component
 from ...system.dependence import dependent, first_failure, survival

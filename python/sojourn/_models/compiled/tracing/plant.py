@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._backend.dependent_chain import moves as rules
+from ...._backend.dependent_chain.listing import require_room, stored_bytes
+from ...._backend.dependent_chain.moves import Digits, Moves
+from ...._backend.dependent_chain.space import Space, initial_chances
+from ...._backend.dependent_chain.types import Plant
 from ...._backend.markov_types import Chain
-from ...._backend.plant import moves as rules
-from ...._backend.plant.listing import require_room, stored_bytes
-from ...._backend.plant.moves import Digits, Moves
-from ...._backend.plant.space import Space, initial_chances
-from ...._backend.plant.types import Plant
 from ...._backend.tape_types import Affine
 from ...._types import Array
 from . import vectors

@@ -12,7 +12,7 @@ import numpy as np
 from ...._backend.structure_types import PARITY
 from ...._errors import LimitError, ModelError
 from ...._types import Array, Indices
-from ...dynamics import Demand
+from ...solvers.dynamics import Demand
 from .dependent import Dependent
 from .gates import Gate, add, parallel, series
 from .lumping import lumped

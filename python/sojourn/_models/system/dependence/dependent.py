@@ -9,7 +9,7 @@ import numpy as np
 from ...._backend.markov_types import Answer
 from ...._errors import ModelError
 from ...._types import Array, Mask
-from ...dynamics import Demand
+from ...solvers.dynamics import Demand
 from ..independent import LONG_RUN
 from ..parts import Chances
 from ..quadrature import integrals

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...._backend.markov_types import Answer
 from ...._types import Array
-from ...dynamics import Demand
+from ...solvers.dynamics import Demand
 from ..component import Component
 from ..independent import Independent
 from ..quadrature import mean_life

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...._backend import backend_name
+from ...._backend.dependent_chain.space import Space
 from ...._backend.markov_types import Answer
-from ...._backend.plant.space import Space
 from ...._backend.structure_types import AT_LEAST, PARITY
 from ...._types import Array, Indices
-from ...dynamics import Demand
+from ...solvers.dynamics import Demand
 from .gates import Gate
 from .logic import Logic
 from .lumping import lumped

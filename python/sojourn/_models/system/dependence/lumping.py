@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._backend.plant.types import OWN_CREW, Plant, Unit
+from ...._backend.dependent_chain.types import OWN_CREW, Plant, Unit
 from ...._errors import ModelError
 from ...._laws import Exponential
 from ...._types import Array, Indices

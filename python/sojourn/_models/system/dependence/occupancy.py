@@ -7,7 +7,7 @@ from typing import Any
 from ...._backend import kernels
 from ...._backend.markov_types import Answer
 from ...._types import Array
-from ...dynamics import Demand, at_any_time
+from ...solvers.dynamics import Demand, at_any_time
 
 
 def occupancy(

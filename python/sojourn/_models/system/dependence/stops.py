@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ...._backend.dependent_chain.moves import Digits
 from ...._backend.markov_types import Chain
-from ...._backend.plant.moves import Digits
 from ...._types import Mask
 from ...process.process import Process
 from .gates import components_of

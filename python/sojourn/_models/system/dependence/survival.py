@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...._backend import kernels
+from ...._backend.dependent_chain.listing import chain_on, listed_states
+from ...._backend.dependent_chain.space import Space, initial_chances
 from ...._backend.markov_types import Answer, Chain
-from ...._backend.plant.listing import chain_on, listed_states
-from ...._backend.plant.space import Space, initial_chances
 from ...._types import Array
-from ...dynamics import Demand
+from ...solvers.dynamics import Demand
 from .gates import as_circuit, components_of
 from .logic import Logic
 from .lumping import lumped

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._backend.plant.types import Reserve, Shock
+from ...._backend.dependent_chain.types import Reserve, Shock
 from ...._errors import ModelError
 from ..description import Description
 from ..parts import Part, Parts

@@ -8,12 +8,12 @@ from typing import NamedTuple, Self, TypedDict, TypeVar
 
 import numpy as np
 
-from .. import _checks as check
-from .._backend.markov_types import Answer
-from .._backend.renewal_types import Gauge
-from .._backend.reward_types import Earning, Totals
-from .._errors import AccuracyError, ModelError
-from .._types import Array, Indices, Mask, Progress
+from ... import _checks as check
+from ..._backend.markov_types import Answer
+from ..._backend.renewal_types import Gauge
+from ..._backend.reward_types import Earning, Totals
+from ..._errors import AccuracyError, ModelError
+from ..._types import Array, Indices, Mask, Progress
 
 T = TypeVar("T")
 

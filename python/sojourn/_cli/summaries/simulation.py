@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import LimitError, ModelError
-from .._statistics import Estimate
-from .._types import Array
-from .common import figure, share, table
+from ..._errors import LimitError, ModelError
+from ..._estimates import Estimate
+from ..._types import Array
+from ..common import figure, share, table
 
 _QUANTILES = (0.05, 0.5, 0.95, 0.99)
 _SHOWN_SHARES = 12

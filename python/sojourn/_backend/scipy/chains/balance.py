@@ -9,8 +9,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ..._types import Array, Mask, Progress
-from .markov_dense import Gth
+from ...._types import Array, Mask, Progress
+from .dense import Gth
 
 ROUNDING = 4 * float(np.finfo(float).eps)
 _SMALL, _DENSE_ENOUGH, _LARGEST_DENSE = 200, 0.03, 5000

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._models.incidents import Incidents
-from .._types import Array, ArrayLike
-from .common import figure, if_answered, share, table
+from ..._models.incidents import Incidents
+from ..._types import Array, ArrayLike
+from ..common import figure, if_answered, share, table
 
 _PERIODS = np.array([0.1, 0.5, 1, 2, 5, 10])
 _QUANTILES = {"repair_time_median": 0.5, "repair_time_95": 0.95}

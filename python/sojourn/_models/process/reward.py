@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._backend.renewal_types import Gauge
-from .._errors import ModelError
-from .._parameter import Visit
-from .._types import Array, Indices
+from ... import _checks as check
+from ..._backend.renewal_types import Gauge
+from ..._errors import ModelError
+from ..._parameter import Visit
+from ..._types import Array, Indices
 from .states import States, state_name
 
 

@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from .._backend.markov_types import Answer
-from .._backend.renewal_types import Gauge
-from .._errors import ModelError
-from .._types import Mask
+from ..._backend.markov_types import Answer
+from ..._backend.renewal_types import Gauge
+from ..._errors import ModelError
+from ..._types import Mask
 from .dynamics import Demand, Dynamics
 
 _CANCELLED = 1e-11

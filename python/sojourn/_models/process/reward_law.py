@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._backend.markov_types import Answer
-from .._backend.renewal_types import Gauge
-from .._backend.reward_types import Earning, Totals
-from .._errors import ModelError
-from .._quantiles import quantiles
-from .._types import Array, ArrayLike, Floats
-from .dynamics import Demand, Dynamics
-from .gauges import in_units
+from ... import _checks as check
+from ..._backend.markov_types import Answer
+from ..._backend.renewal_types import Gauge
+from ..._backend.reward_types import Earning, Totals
+from ..._errors import ModelError
+from ..._quantiles import quantiles
+from ..._types import Array, ArrayLike, Floats
+from ..solvers.dynamics import Demand, Dynamics
+from ..solvers.gauges import in_units
 
 _EPS = float(np.finfo(float).eps)
 _AN_INSTANT = 1e-100
@@ -118,7 +118,7 @@ class RewardLaw:
 
     def plot(self, ax: Any = None) -> Any:
         """Plot the distribution function, and return the axes."""
-        from .._report.plots.laws import of_law
+        from ..._report.plots.laws import of_law
 
         return of_law(self, self._title, ax, points=120)
 

@@ -7,11 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from .._backend import kernels
-from .._backend.markov_types import Answer, Chain, Limit
-from .._backend.renewal_types import Gauge
-from .._backend.reward_types import Earning, Totals
-from .._types import Array, Indices, Mask
+from ..._backend import kernels
+from ..._backend.markov_types import Answer, Chain, Limit
+from ..._backend.renewal_types import Gauge
+from ..._backend.reward_types import Earning, Totals
+from ..._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 
 

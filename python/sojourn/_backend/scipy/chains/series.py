@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import fft, sparse, special
 
-from ..._types import Array, Progress
-from ..markov_types import Answer, Limit
-from .markov_balance import ROUNDING, Elimination, TooDenseError
+from ...._types import Array, Progress
+from ...markov_types import Answer, Limit
+from .balance import ROUNDING, Elimination, TooDenseError
 
 _STIFF_JUMPS, _SETTLING_JUMPS, _MOST_JUMPS = 3000, 512, 3_000_000
 _AFFORDABLE_WORK = 3e8

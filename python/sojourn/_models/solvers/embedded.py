@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backend import kernels
-from .._backend.markov_types import Chain, Limit
-from .._backend.renewal_types import Stay
-from .._errors import ModelError
-from .._laws import Law
-from .._types import Array, Indices
+from ..._backend import kernels
+from ..._backend.markov_types import Chain, Limit
+from ..._backend.renewal_types import Stay
+from ..._errors import ModelError
+from ..._laws import Law
+from ..._types import Array, Indices
 from .dynamics import Flows
 
 ERROR = 1e-12

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import ModelError
-from .._models.decision import Decision
-from .._studies.decide import decide
-from .._types import Array
-from .common import figure, share, table
+from ..._errors import ModelError
+from ..._models.decision import Decision
+from ..._studies.decide import decide
+from ..._types import Array
+from ..common import figure, share, table
 
 _MOST_STATES_SHOWN = 50
 

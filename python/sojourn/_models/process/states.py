@@ -8,9 +8,9 @@ from typing import Any, TypeAlias, overload
 
 import numpy as np
 
-from .. import _checks as check
-from .._errors import ModelError, warn
-from .._types import Array, Mask
+from ... import _checks as check
+from ..._errors import ModelError, warn
+from ..._types import Array, Mask
 
 StateSet: TypeAlias = str | Iterable[str] | Mask
 """A list of names, a boolean mask, or the name of one state or label."""

@@ -9,11 +9,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from .._backend import kernels
-from .._backend.markov_types import Answer
-from .._backend.renewal_types import Gauge, Question, Stay
-from .._backend.reward_types import Earning, Totals
-from .._types import Array, Indices, Mask
+from ..._backend import kernels
+from ..._backend.markov_types import Answer
+from ..._backend.renewal_types import Gauge, Question, Stay
+from ..._backend.reward_types import Earning, Totals
+from ..._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 from .embedded import ERROR, METHOD, Embedded, Exits
 from .onsets import with_onsets

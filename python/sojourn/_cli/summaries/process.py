@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from .._models.process import Process, SemiMarkov
-from .._types import Array
-from .common import figure, if_answered, share, table, year
+from ..._models.process import Process, SemiMarkov
+from ..._types import Array
+from ..common import figure, if_answered, share, table, year
 
 _MOST_STATES_SHOWN = 50
 _MOST_STATES_IN_JSON = 10_000

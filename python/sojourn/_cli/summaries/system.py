@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from .._errors import ModelError
-from .._models.system.system import System
-from .._types import Array
-from .common import figure, if_answered, share, table, year
+from ..._errors import ModelError
+from ..._models.system.system import System
+from ..._types import Array
+from ..common import figure, if_answered, share, table, year
 
 _WEAKEST = 3
 

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._backend import kernels
-from .._backend.law_types import Family, Part
-from .._backend.renewal_types import Gauge
-from .._laws import Law
-from .._types import Array
+from ..._backend import kernels
+from ..._backend.law_types import Family, Part
+from ..._backend.renewal_types import Gauge
+from ..._laws import Law
+from ..._types import Array
 from .embedded import Exits
 
 _PROBES = np.array([1e-120, 1e-100])

@@ -1,0 +1,1 @@
+"""The methods by which `markov` solves small and large chains."""

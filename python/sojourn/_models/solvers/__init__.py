@@ -1,0 +1,1 @@
+"""How a process is solved: the operations of `Dynamics`, for chains and semi-Markov processes."""
