@@ -9,8 +9,8 @@ from scipy import stats
 
 import sojourn as sj
 from harness.timing import best_time
-from logs import racing_log
 from sojourn._formats.tables import read_table
+from support.logs import racing_log
 
 MILLION = 1_000_000
 pytestmark = pytest.mark.filterwarnings("ignore:no stay in")

@@ -14,7 +14,7 @@ from scipy import stats
 import sojourn as sj
 from harness.memory import usage
 from harness.timing import best_time, in_turns
-from structures import grid
+from support.structures import grid
 from workloads import GROUPS, mixed_27, nine_in_ten
 
 SCRAM = ["scram", "--bdd", "--probability", "true", "--limit-order", "1"]

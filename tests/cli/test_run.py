@@ -8,9 +8,9 @@ import sys
 import pytest
 
 import sojourn as sj
-from processes import pump
 from sojourn._cli import main
 from sojourn._examples import example_files
+from support.processes import pump
 
 
 @pytest.fixture

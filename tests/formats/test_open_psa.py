@@ -4,7 +4,7 @@ import pytest
 
 import sojourn as sj
 from sojourn._cli import main
-from structures import random_tree
+from support.structures import random_tree
 
 A, B, C = 0.1, 0.2, 0.3
 TWO = '<basic-event name="a"/><basic-event name="b"/>'

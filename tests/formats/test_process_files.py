@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import sojourn as sj
-from processes import alternating, pump
 from sojourn._examples import example_file, example_files
+from support.processes import alternating, pump
 
 CHAIN = """format = 1
 kind = "markov"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sojourn as sj
-from processes import pump
+from support.processes import pump
 
 LOSS = {"down": -1000}
 

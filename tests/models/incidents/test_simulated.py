@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sojourn as sj
-from estimates import assert_agrees
+from support.estimates import assert_agrees
 
 SHIP = sj.example("bulk_carrier")
 WORN = sj.Incidents(

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
-from processes import alternating, pump
 from sojourn import Deterministic, Exponential, ModelError, SemiMarkov, Transition
+from support.processes import alternating, pump
 
 ONE = Exponential(mean=1)
 

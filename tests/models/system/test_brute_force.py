@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from structures import bits, random_network, random_system, random_tree
+from support.structures import bits, random_network, random_system, random_tree
 
 COHERENT = [random_system, random_network]
 ANY = [*COHERENT, random_tree]

@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sojourn as sj
-from structures import grid
+from support.structures import grid
 
 
 def tangle(size, cuts, order=4):

@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
-from estimates import assert_agrees
 from sojourn._examples import example_files
+from support.estimates import assert_agrees
 
 EXAMPLES = {name: sj.example(name) for name in example_files()}
 PROCESSES = [n for n, m in EXAMPLES.items() if isinstance(m, sj.SemiMarkov | sj.MarkovChain)]

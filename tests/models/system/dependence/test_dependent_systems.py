@@ -6,8 +6,7 @@ import pytest
 from scipy import integrate, stats
 
 import sojourn as sj
-
-from .brute import Brute, Plant
+from support.plants import Brute, Plant
 
 
 def alike(names, **rates):

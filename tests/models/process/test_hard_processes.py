@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, special, stats
 
 import sojourn as sj
-from processes import alternating
+from support.processes import alternating
 
 pytestmark = pytest.mark.usefixtures("backend")
 

@@ -6,8 +6,8 @@ from hypothesis import given
 from scipy import stats
 
 import sojourn as sj
-from processes import alternating, erlang_processes, pump
 from sojourn import Deterministic, Transition
+from support.processes import alternating, erlang_processes, pump
 
 PAY = {"pay": sj.Reward(states={0: 5, 1: -3}, transitions={(0, 1): -7})}
 

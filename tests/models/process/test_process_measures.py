@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import sojourn as sj
-from processes import alternating, erlang_processes, pump, racing
+from support.processes import alternating, erlang_processes, pump, racing
 
 TIMES = [0, 0.4, 3, 25]
 AGES = st.sampled_from([0, 1.5])

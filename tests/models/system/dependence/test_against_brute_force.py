@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from .brute import Brute, Plant
+from support.plants import Brute, Plant
 
 RATES = [(0.3, 1.0), (0.3, 1.0), (0.3, 1.0), (0.5, 2.0), (0.2, 0.7), (0.4, 0.0)]
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 import sojourn as sj
-from logs import LAWS, UP, four_states_log, racing_log
+from support.logs import LAWS, UP, four_states_log, racing_log
 
 pytestmark = pytest.mark.filterwarnings("ignore:no stay in")
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import sojourn as sj
-from logs import UP, four_states_log
 from sojourn._cli import main
+from support.logs import UP, four_states_log
 
 STAYS = "unit,from,to,start,duration\nA,up,down,0,100\nA,down,up,100,10\nA,up,,110,50\n"
 CHANGES = "unit,time,state\nA,0,up\nA,40,down\nA,50,up\nA,150,down\nA,180,up\nA,200,\n"

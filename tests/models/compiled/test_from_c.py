@@ -12,7 +12,7 @@ import pytest
 
 import sojourn as sj
 
-MANUAL = Path(__file__).parents[2] / "docs" / "loops.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "loops.md"
 THREADS = """
 from concurrent.futures import ThreadPoolExecutor
 

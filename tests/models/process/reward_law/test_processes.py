@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sojourn as sj
-from processes import alternating
+from support.processes import alternating
 
 from .references import gamma_sums, simulated, takacs
 

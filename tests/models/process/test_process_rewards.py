@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sojourn as sj
-from processes import alternating, erlang_processes, pump, racing
+from support.processes import alternating, erlang_processes, pump, racing
 
 both_kinds = pytest.mark.parametrize(
     "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]

@@ -8,8 +8,8 @@ from scipy import stats
 from scipy.linalg import expm
 
 import sojourn as sj
-from processes import alternating, erlang_processes, pump, racing
 from sojourn import Deterministic, Transition, Uniform
+from support.processes import alternating, erlang_processes, pump, racing
 
 both_kinds = pytest.mark.parametrize(
     "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from exact_processes import random_phases, random_shifted_gammas
+from support.exact_processes import random_phases, random_shifted_gammas
 
 
 def some_times(rng, horizon):

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
-from processes import alternating
+from support.processes import alternating
 
 
 def by_recursion(ups, downs, count):

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import sojourn as sj
-from estimates import assert_agrees
+from support.estimates import assert_agrees
 
 PUMP = sj.Component(mttf=50, mttr=4)
 

@@ -1,0 +1,1 @@
+"""Models and independent answers that tests in several folders share."""
