@@ -4,7 +4,7 @@ import pytest
 
 from harness.memory import usage
 
-SETUP = "import sojourn as sj; from workloads import *; from logs import racing_log"
+SETUP = "import sojourn as sj; from workloads import *; from support.logs import racing_log"
 CURVES = {
     "Semi-Markov ring, 1,000 times": (
         "states",

@@ -49,7 +49,9 @@ def test_grid(benchmark, report):
 
 def test_grid_memory(report):
     work = "assert abs(grid(12).availability() - 0.975661630270358) < 1e-12"
-    report.memory("A 12×12 grid", usage("from structures import grid", work).peak, megabytes=1000)
+    report.memory(
+        "A 12×12 grid", usage("from support.structures import grid", work).peak, megabytes=1000
+    )
 
 
 @pytest.fixture
