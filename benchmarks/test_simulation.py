@@ -96,6 +96,6 @@ def test_two_workers(report):
 
 
 def test_ten_times_the_runs(report):
-    work = "mixed_27().simulate(YEAR, runs={}, rng=1).downtime.quantile(0.95)"
+    work = "mixed_27().simulate(YEAR, runs={}, rng=1).downtime.ppf(0.95)"
     few, many = (usage("from workloads import *", work.format(n)).peak for n in (30_000, 300_000))
     report.within("300,000 runs, memory", many, "30,000 runs", few, times=1.02, cost="B")

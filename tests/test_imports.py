@@ -15,8 +15,8 @@ def in_a_new_process(code):
 
 
 def test_each_public_name_has_one_home():
-    assert sorted(" ".join(sj._HOMES.values()).split()) == sorted(sj.__all__)
-    assert all(getattr(sj, name).__name__ == name for name in sj.__all__)
+    assert sorted(["results", *" ".join(sj._HOMES.values()).split()]) == sorted(sj.__all__)
+    assert all(getattr(sj, name).__name__.removeprefix("sojourn.") == name for name in sj.__all__)
     assert set(sj.__all__) <= set(dir(sj))
     with pytest.raises(AttributeError, match="Sistem"):
         sj.Sistem  # noqa: B018

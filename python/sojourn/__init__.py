@@ -1,9 +1,10 @@
 """Availability and reliability of repairable systems, from one engine to a fleet."""
 
-from importlib import import_module
+import importlib as _importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from . import results
     from ._backend import backend
     from ._errors import AccuracyError, LimitError, ModelError, SojournError, SojournWarning
     from ._estimates import Estimate
@@ -22,11 +23,12 @@ if TYPE_CHECKING:
         Uniform,
         Weibull,
     )
-    from ._models.decision import Option
+    from ._models.decision import Decision, Option
     from ._models.incidents import Incidents
-    from ._models.process import MarkovChain, SemiMarkov, Transition
+    from ._models.model import Model
+    from ._models.process import MarkovChain, Process, SemiMarkov, Transition
     from ._models.process.reward import Reward
-    from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, at_least, parallel, series
+    from ._models.system.blocks import AND, NOT, OR, VOTE, XOR, Block, at_least, parallel, series
     from ._models.system.component import Component
     from ._models.system.dependence.common_cause import CommonCause
     from ._models.system.dependence.spares import Spares
@@ -49,8 +51,10 @@ __all__ = [
     "VOTE",
     "XOR",
     "AccuracyError",
+    "Block",
     "CommonCause",
     "Component",
+    "Decision",
     "Deterministic",
     "Empirical",
     "Estimate",
@@ -64,9 +68,11 @@ __all__ = [
     "LogNormal",
     "MarkovChain",
     "Mixture",
+    "Model",
     "ModelError",
     "Option",
     "Parameter",
+    "Process",
     "Reward",
     "SemiMarkov",
     "SojournError",
@@ -87,6 +93,7 @@ __all__ = [
     "network",
     "optimise",
     "parallel",
+    "results",
     "series",
     "standby",
     "sweep",
@@ -102,11 +109,12 @@ _HOMES = {
         "Deterministic Empirical Exponential Gamma Hazard Law LogNormal Mixture Triangular "
         "Uniform Weibull"
     ),
-    "_models.decision": "Option",
+    "_models.decision": "Decision Option",
     "_models.incidents": "Incidents",
-    "_models.process": "MarkovChain SemiMarkov Transition",
+    "_models.model": "Model",
+    "_models.process": "MarkovChain Process SemiMarkov Transition",
     "_models.process.reward": "Reward",
-    "_models.system.blocks": "AND NOT OR VOTE XOR at_least parallel series",
+    "_models.system.blocks": "AND NOT OR VOTE XOR Block at_least parallel series",
     "_models.system.component": "Component",
     "_models.system.dependence.common_cause": "CommonCause",
     "_models.system.dependence.spares": "Spares",
@@ -124,12 +132,20 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
+    def _module(name: str) -> object:
+        return _importlib.import_module(f"{__name__}.{name}")
+
     def __getattr__(name: str) -> object:
+        if name == "results":
+            return _module(name)
         for home, names in _HOMES.items():
             if name in names.split():
-                globals()[name] = found = getattr(import_module(f"{__name__}.{home}"), name)
+                globals()[name] = found = getattr(_module(home), name)
                 return found
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
+
+
+del TYPE_CHECKING

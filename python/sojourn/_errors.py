@@ -40,7 +40,7 @@ def within(place: object) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise ModelError(f"{place}, {error}" if place != "" else str(error)) from None
+        raise type(error)(f"{place}, {error}" if place != "" else str(error)) from None
 
 
 def warn(message: str) -> None:

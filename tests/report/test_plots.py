@@ -73,33 +73,35 @@ def test_a_tiny_unavailability_is_plotted_itself(ax):
 
 
 def test_a_solution_is_lines_in_order_of_time_or_bars(ax):
-    down = PUMP.solve([10, 0, math.inf]).plot(ax).lines[1].get_xydata()
+    down = PUMP.solve([10, 0, math.inf]).plot(ax=ax).lines[1].get_xydata()
     assert down == pytest.approx(np.array([[0, 0], [10, 0.1 - 0.1 / math.e]]))
     ax.clear()
-    assert widths(PUMP.solve().plot(ax)) == pytest.approx({"up": 0.9, "down": 0.1})
+    assert widths(PUMP.solve().plot(ax=ax)) == pytest.approx({"up": 0.9, "down": 0.1})
 
 
 @pytest.mark.parametrize("law", [PUMP.first_passage(["down"]), sj.Exponential(mean=100)], ids=type)
 def test_a_law_is_its_distribution_function(ax, law):
-    t, reached = law.plot(ax).lines[0].get_data()
+    t, reached = law.plot(ax=ax).lines[0].get_data()
     assert reached == pytest.approx(1 - np.exp(-t / 100))
     assert 0.98 < reached[-1] < 0.999
 
 
 def test_a_target_that_may_be_missed(ax):
     fork = sj.MarkovChain({("a", "b"): 1, ("a", "c"): 3})
-    assert fork.first_passage(["b"]).plot(ax).lines[0].get_ydata()[-1] == pytest.approx(0.25, 0.01)
+    assert fork.first_passage(["b"]).plot(ax=ax).lines[0].get_ydata()[-1] == pytest.approx(
+        0.25, 0.01
+    )
 
 
 def test_exact_and_simulated_downtime_agree_on_one_axes(ax):
-    exact = PUMP.reward_law("downtime", 1000).plot(ax).lines[0].get_data()
+    exact = PUMP.reward_law("downtime", 1000).plot(ax=ax).lines[0].get_data()
     x, simulated = PUMP.simulate(1000, rng=1).plot(ax=ax).lines[1].get_data()
     assert simulated == pytest.approx(np.interp(x, *exact), abs=0.02)
 
 
 def test_what_is_rare_is_still_seen(ax):
     pump = sj.MarkovChain({("up", "down"): 1e-7, ("down", "up"): 0.1}, up=["up"])
-    x, below = pump.reward_law("downtime", 1e4).plot(ax).lines[0].get_data()
+    x, below = pump.reward_law("downtime", 1e4).plot(ax=ax).lines[0].get_data()
     assert 1 - below == pytest.approx(1e-3 * np.exp(-0.1 * x), rel=0.02)
     assert 20 < x[-1] < 60
     assert ax.get_ylim()[0] > 0.99
@@ -109,7 +111,7 @@ def test_what_is_rare_is_still_seen(ax):
 def test_importance_is_a_dict_that_plots(ax):
     values = sj.System({"a": 0.9, "b": 0.8}, sj.series("a", "b")).importance()
     assert pickle.loads(pickle.dumps(values)) == {"a": 0.8, "b": 0.9}
-    assert list(widths(values.plot(ax)).items()) == [("b", 0.9), ("a", 0.8)]
+    assert list(widths(values.plot(ax=ax)).items()) == [("b", 0.9), ("a", 0.8)]
 
 
 def test_a_sweep_is_a_curve_or_a_histogram(ax):
@@ -155,7 +157,7 @@ def test_names_stay_text():
     ids=["plant", "trawler"],
 )
 def test_a_block_diagram_has_each_component_in_a_box_of_its_own(ax, model):
-    assert set(words(model.draw(ax))) >= set().union(*model.cut_sets())
+    assert set(words(model.draw(ax=ax))) >= set().union(*model.cut_sets())
     for a, b in itertools.combinations(ax.patches, 2):
         assert not a.get_bbox().overlaps(b.get_bbox())
 
@@ -163,11 +165,11 @@ def test_a_block_diagram_has_each_component_in_a_box_of_its_own(ax, model):
 def test_a_huge_structure_is_summed_up(ax):
     names = [f"c{i}" for i in range(2000)]
     block = sj.parallel(*names)
-    assert "1989 more" in words(sj.System(dict.fromkeys(names, 0.5), block).draw(ax))
+    assert "1989 more" in words(sj.System(dict.fromkeys(names, 0.5), block).draw(ax=ax))
     for name in names:
         block = sj.parallel(name, sj.series(block, name))
     ax.clear()
-    assert len(sj.System(dict.fromkeys(names, 0.5), block).draw(ax).patches) <= 80
+    assert len(sj.System(dict.fromkeys(names, 0.5), block).draw(ax=ax).patches) <= 80
 
 
 def test_bad_questions_name_the_remedy(ax):
@@ -176,9 +178,9 @@ def test_bad_questions_name_the_remedy(ax):
     with pytest.raises(sj.ModelError, match="finite end"):
         PUMP.plot(t=math.inf, ax=ax)
     with pytest.raises(sj.ModelError, match="Choose one"):
-        sj.example("trawler").draw(ax)
+        sj.example("trawler").draw(ax=ax)
     with pytest.raises(sj.LimitError, match="at most 30"):
-        sj.MarkovChain({(str(i), str(i + 1)): 1 for i in range(40)}).draw(ax)
+        sj.MarkovChain({(str(i), str(i + 1)): 1 for i in range(40)}).draw(ax=ax)
 
 
 def test_a_missing_matplotlib_is_named(monkeypatch):

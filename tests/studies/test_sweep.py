@@ -105,7 +105,7 @@ def test_decimal_commas_are_read_and_written_as_points(tmp_path):
     (fleet := tmp_path / "fleet.csv").write_bytes(
         "statek;chance\nŁoś;0,25\nB;0,5\n".encode("cp1250")
     )
-    sj.sweep(SHIP, fleet, reading={"encoding": "cp1250"}, out=tmp_path / "out.csv")
+    sj.sweep(SHIP, fleet, encoding="cp1250", out=tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text(encoding="utf-8").splitlines()[1] == "Łoś,0.25,0.25,"
 
 

@@ -16,6 +16,7 @@ from importlib import import_module
 
 from .. import __version__
 from .._errors import ModelError, SojournError
+from .status import Status
 from .usage import epilog
 
 _COMMANDS = {
@@ -26,8 +27,6 @@ _COMMANDS = {
     "simulate": "estimate the figures of any model from random histories, or write one",
     "fit": "fit a model to a log of stays, changes of state or incidents",
 }
-
-_BAD_INPUT, _NO_ANSWER, _INTERRUPTED, _PIPE_CLOSED = 2, 1, 130, 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -43,12 +42,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # What is still buffered would fail again as the interpreter ends.
         for stream in (sys.stdout, sys.stderr):
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-        return _PIPE_CLOSED
+        return Status.PIPE_CLOSED
     except (SojournError, OSError) as error:
         _tell(f"error: {error}".replace(" simulate()", ' "sojourn simulate"'))
-        return _BAD_INPUT if isinstance(error, ModelError | OSError) else _NO_ANSWER
+        return Status.BAD_INPUT if isinstance(error, ModelError | OSError) else Status.NO_ANSWER
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return Status.INTERRUPTED
+    except MemoryError:
+        _tell("error: memory ran out. Use a smaller model, or a machine with more.")
+        return Status.NO_ANSWER
+    except Exception as error:
+        sys.excepthook(type(error), error, error.__traceback__)
+        return Status.FAULT
 
 
 def _execute(arguments: Sequence[str]) -> int:
@@ -56,7 +61,7 @@ def _execute(arguments: Sequence[str]) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
-        return options.execute(options) or 0
+        return options.execute(options) or Status.DONE
 
 
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
@@ -67,13 +72,14 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
         description="Availability and reliability of repairable systems.",
         epilog=epilog(""),
         formatter_class=layout,
+        allow_abbrev=False,  # or a new flag could break a script that shortens an old one
     )
     parser.add_argument("--version", action="version", version=f"sojourn {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     asked = next((word for word in arguments if word in _COMMANDS), None)
     for name, purpose in _COMMANDS.items():
         command = commands.add_parser(
-            name, help=purpose, epilog=epilog(name), formatter_class=layout
+            name, help=purpose, epilog=epilog(name), formatter_class=layout, allow_abbrev=False
         )
         if name == asked:
             module = import_module(f"{__name__}.{name}")

@@ -15,7 +15,10 @@ from .._backend import backend_name
 from .._checks import unknown
 from .._errors import ModelError, SojournError
 from .._examples import example, example_files
-from .._formats.files import FORMAT, load
+from .._formats.files import load
+
+JSON_FORMAT = 1
+"""The version of what --json prints, which a new field does not change."""
 
 _PER_YEAR = {
     ("s", "sec", "second"): 31_536_000,
@@ -81,7 +84,7 @@ def if_answered(measure: Callable[[], Any], notes: list[str]) -> Any:
 
 def print_json(model: Any, figures: Mapping[str, Any]) -> None:
     """Strict JSON, in which an infinite number is the string "inf"."""
-    head = {"format": FORMAT, "name": model.name, "backend": backend_name()}
+    head = {"format": JSON_FORMAT, "name": model.name, "backend": backend_name()}
     print(json.dumps(_plain({**head, "time_unit": model.time_unit, **figures}), indent=2))
 
 

@@ -10,8 +10,8 @@ from itertools import takewhile
 from pathlib import Path
 
 from .._examples import example_file, example_files
-from .._formats.files import FORMAT, as_toml, load, read_text
-from .common import table
+from .._formats.files import as_toml, load, read_text
+from .common import JSON_FORMAT, table
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,7 @@ def execute(options: argparse.Namespace) -> None:
     rows = [(name, head["kind"], head["name"]) for name, head in heads.items()]
     if options.json:
         listed = [dict(zip(("example", "kind", "name"), row, strict=True)) for row in rows]
-        _print_json({"format": FORMAT, "examples": listed})
+        _print_json({"format": JSON_FORMAT, "examples": listed})
     else:
         print(table(rows))
 

@@ -15,15 +15,7 @@ from .._laws import Exponential
 from .._studies.fitting import fit, fit_incidents
 from .common import if_answered, print_json, share
 from .reporting import add_report_argument, check_report, write_report
-
-_TABLE = {
-    "encoding": "such as cp1250",
-    "separator": "the mark between cells",
-    "decimal": 'the decimal mark, "." or ","',
-    "dates": "day-first or month-first",
-    "timezone": "of dates that name none, such as Europe/Warsaw",
-    "sheet": "of an xlsx file",
-}
+from .settings import TABLE_OPTIONS, add_table_arguments
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,9 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--period", type=float, metavar="T", help="fit incidents, with this period")
     add("--ageing", nargs="?", const="yes", choices=("yes", "auto"), help="fit each one's shape")
     add("--mean-repair", type=float, metavar="T", help="for streams with no repair times")
-    add = parser.add_argument_group("for an ambiguous file").add_argument
-    for key, meaning in _TABLE.items():
-        add(f"--{key}", help=meaning)
+    add_table_arguments(parser, TABLE_OPTIONS)
 
 
 def execute(options: argparse.Namespace) -> None:
@@ -110,7 +100,7 @@ def _fitted(options: argparse.Namespace) -> Any:
 
 
 def _fit(options: argparse.Namespace) -> Any:
-    shared = {key: getattr(options, key) for key in (*_TABLE, "end", "time_unit", "name")}
+    shared = {key: getattr(options, key) for key in (*TABLE_OPTIONS, "end", "time_unit", "name")}
     shared["columns"] = _pairs(options.column, "--column", "")
     laws = _pairs(options.law, "--law", "*")
     own = ("up", "failed", "initial", "racing", "first_stay")
@@ -149,7 +139,7 @@ def _with_flags(message: str) -> str:
     message = re.sub(r'columns=\{"(\w+)": "(?!its header)([^"]*)"\}', r'--column \1="\2"', message)
     message = re.sub(r'columns=\{"(\w+)": [^}]*\}', r"--column \1=HEADER", message)
     message = message.replace("its law with repair=", "--mean-repair").replace("end=", "--end")
-    keys = "|".join([*_TABLE, "first_stay", "time_unit"])
+    keys = "|".join([*TABLE_OPTIONS, "first_stay", "time_unit"])
     return re.sub(rf'\b({keys})=(?=")', lambda key: f"--{key[1].replace('_', '-')} ", message)
 
 

@@ -12,9 +12,8 @@ from .._backend import backend_name
 from .._errors import ModelError
 from .common import add_model_arguments, chosen_model, print_json
 from .reporting import add_report_argument, check_report, write_report
-from .settings import in_mode
-
-_REQUIREMENT_FAILED = 1
+from .settings import add_mode_argument, add_times_argument, in_mode
+from .status import Status
 
 # A class or a base of it, and its module in `summaries` and in `pages`.
 _KINDS = {
@@ -28,16 +27,8 @@ _KINDS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser)
     add_report_argument(parser)
-    parser.add_argument(
-        "--at",
-        nargs="+",
-        action="extend",
-        type=float,
-        default=[],
-        metavar="T",
-        help="also solve at these times",
-    )
-    parser.add_argument("--mode", metavar="NAME", help="one operating mode of a system")
+    add_times_argument(parser)
+    add_mode_argument(parser)
     parser.add_argument(
         "--require",
         action="append",
@@ -68,11 +59,11 @@ def execute(options: argparse.Namespace) -> int:
         title = f"{model.name or options.model or options.example} ({backend_name()} back end)"
         print(title, *summary.paragraphs(model, figures), *gate, sep="\n\n")
     if not (failed := [verdict for verdict in verdicts if not verdict["met"]]):
-        return 0
+        return Status.DONE
     sys.stdout.flush()
     for _, condition, value in requirements.rows(failed):
         print(f"sojourn: requirement failed: {condition}, for it is {value}", file=sys.stderr)
-    return _REQUIREMENT_FAILED
+    return Status.REQUIREMENT_FAILED
 
 
 def _kind_of(model: Any) -> str:

@@ -1,4 +1,4 @@
-"""Options that several commands share: a mode, a Dask scheduler, and NAME=VALUE pairs."""
+"""Options that several commands share: times, a mode, a Dask scheduler, NAME=VALUE pairs."""
 
 from __future__ import annotations
 
@@ -8,8 +8,35 @@ from contextlib import contextmanager
 from typing import Any
 
 from .._errors import ModelError
+from .._extras import extra
 
 _SECONDS_TO_CONNECT = 10
+TABLE_OPTIONS = {
+    "encoding": "such as cp1250",
+    "separator": "the mark between cells",
+    "decimal": 'the decimal mark, "." or ","',
+    "dates": "day-first or month-first",
+    "timezone": "of dates that name none, such as Europe/Warsaw",
+    "sheet": "of an xlsx file",
+}
+
+
+def add_times_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--at",
+        nargs="+",
+        action="extend",
+        type=float,
+        default=[],
+        metavar="T",
+        help="also give the figures at these times",
+    )
+
+
+def add_table_arguments(parser: argparse.ArgumentParser, keys: Iterable[str]) -> None:
+    group = parser.add_argument_group("for an ambiguous file")
+    for key in keys:
+        group.add_argument(f"--{key}", help=TABLE_OPTIONS[key])
 
 
 def add_mode_argument(parser: argparse.ArgumentParser) -> None:
@@ -38,13 +65,7 @@ def cluster(options: argparse.Namespace) -> Iterator[Any]:
         return
     if not options.scheduler.strip():
         raise ModelError("--scheduler: it is empty. Give an address such as tcp://127.0.0.1:8786.")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ModelError(
-            "--scheduler: it needs Dask. Run \"pip install 'dask[distributed]'\"."
-        ) from None
-    connect: Any = Client
+    connect = extra("distributed", "--scheduler").Client
     try:
         client = connect(options.scheduler, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -12,12 +12,17 @@ import numpy as np
 from .._backend import backend_name
 from .._errors import ModelError
 from .._models.incidents import Incidents
-from .._models.system.system import System
 from .common import add_model_arguments, chosen_model, print_json, year
 from .event_files import FORMATS, write_events
 from .progress import progress_bar
 from .reporting import add_report_argument, check_report, write_report
-from .settings import add_scheduler_argument, cluster
+from .settings import (
+    add_mode_argument,
+    add_scheduler_argument,
+    add_times_argument,
+    cluster,
+    in_mode,
+)
 from .summaries import simulation as summary
 
 _POINTS = 101
@@ -32,17 +37,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--precision", type=float, metavar="W", help="the half-width wanted of the first figure")
     add("--seed", "--rng", type=int, metavar="S", help="drawn afresh and shown by default")
     add("--workers", type=int, default=1, metavar="N", help="threads; -1 for one on each core")
-    add(
-        "--at",
-        nargs="+",
-        action="extend",
-        type=float,
-        default=[],
-        metavar="T",
-        help="also give the figures at these times",
-    )
+    add_times_argument(parser)
     add_scheduler_argument(parser)
-    add("--mode", metavar="NAME", help="one operating mode of a system")
+    add_mode_argument(parser)
     add("--ships", type=int, metavar="N", help="the size of the fleet, for incidents")
     add(
         "--events",
@@ -89,11 +86,7 @@ def _model(options: argparse.Namespace) -> Any:
         raise ModelError('simulate: a decision has no history of its own. Use "sojourn run".')
     if options.ships is not None and not isinstance(model, Incidents):
         raise ModelError("--ships: only incidents have a fleet. Leave it out.")
-    if options.mode is None:
-        return model
-    if not isinstance(model, System):
-        raise ModelError("--mode: only a system has modes. Leave it out.")
-    return model.mode(options.mode)
+    return model if options.mode is None else in_mode(model, options)
 
 
 def _horizon(model: Any, options: argparse.Namespace) -> float:

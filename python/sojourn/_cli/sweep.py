@@ -15,17 +15,20 @@ from .._studies.sweeping import Sweep
 from .common import add_model_arguments, chosen_model, figure, print_json, share, table
 from .progress import progress_bar
 from .reporting import add_report_argument, check_report, write_report
-from .settings import add_mode_argument, add_scheduler_argument, cluster, in_mode, named, numbers
+from .settings import (
+    add_mode_argument,
+    add_scheduler_argument,
+    add_table_arguments,
+    cluster,
+    in_mode,
+    named,
+    numbers,
+)
+from .status import Status
 
-_BAD_ROWS = 3
 _GRID, _DRAW = "LOW:HIGH:COUNT or A,B,C", "LAW(KEY=NUMBER, ...)"
 _MOST_VALUES = 10**7
-_READING = {
-    "encoding": "such as cp1250",
-    "separator": "the mark between cells",
-    "decimal": 'the decimal mark, "." or ","',
-    "sheet": "of an xlsx file",
-}
+_READING = ("encoding", "separator", "decimal", "sheet")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,9 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--draw", **many, metavar="NAME=LAW", help="such as uniform(low=1000, high=5000)")
     add("--samples", type=float, metavar="N", help="the rows to draw (default: 1000)")
     add("--seed", "--rng", type=int, metavar="S", help="of the draws (default: 0)")
-    add = parser.add_argument_group("for an ambiguous file").add_argument
-    for key, meaning in _READING.items():
-        add(f"--{key}", help=meaning)
+    add_table_arguments(parser, _READING)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -89,7 +90,7 @@ def execute(options: argparse.Namespace) -> int:
             f'"error". The first is row {first[0] + 1}: {_printable(first[1])}',
             file=sys.stderr,
         )
-    return _BAD_ROWS if first else 0
+    return Status.BAD_ROWS if first else Status.DONE
 
 
 def _source(options: argparse.Namespace) -> Any:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,13 @@ from .. import _checks as check
 from .._errors import ModelError
 from .._types import ArrayLike, Floats
 from .intervals import Rule
+
+
+class Interval(NamedTuple):
+    """The ends of a confidence interval."""
+
+    low: Floats
+    high: Floats
 
 
 class Estimate:
@@ -45,13 +52,13 @@ class Estimate:
     def runs(self) -> int:
         return self._runs
 
-    def interval(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
+    def interval(self, confidence: float = 0.95) -> Interval:
         """Bounds that hold the true figure with that probability, also if no run differs."""
         if not 0 < check.probability(confidence, "confidence") < 1:
             raise ModelError(f"confidence: {confidence} has no interval. Give one such as 0.95.")
         low, high = self._rule.bounds((1 - confidence) / 2)
         low, high = np.minimum(low, self._value), np.maximum(high, self._value)
-        return self._shaped(low), self._shaped(high)
+        return Interval(self._shaped(low), self._shaped(high))
 
     def __getitem__(self, index: Any) -> Estimate:
         if not self._value.ndim:

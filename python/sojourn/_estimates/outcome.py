@@ -75,7 +75,7 @@ class Outcome(Sampled):
     Examples
     --------
     >>> downtime = sj.example("planned_overhaul").simulate(8760, rng=1).downtime
-    >>> downtime.quantile(0.5).value
+    >>> downtime.ppf(0.5).value
     144.0
     """
 
@@ -83,8 +83,8 @@ class Outcome(Sampled):
         super().__init__(record.moments.mean(record.within), record.within, record.kept)
         self._histograms = record.histograms
 
-    def quantile(self, q: ArrayLike) -> Estimate:
-        """The least value that a share `q` of the runs does not exceed."""
+    def ppf(self, q: ArrayLike) -> Estimate:
+        """The quantile: the least value that a share `q` of the runs does not exceed."""
         levels = check.probabilities(q, "q")
         value, error = self._each(Histogram.quantile, 2, q=levels)
         return Estimate(value, error, self._runs, OrderStatistics(self._histograms, levels))
@@ -104,7 +104,7 @@ class Outcome(Sampled):
         count = np.rint(upto[1] - below[1])
         return self._share(count, count, upto[2] - below[0])
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the distribution function over the runs, in its 95% band, and return the axes."""
         from .._report.plots.laws import of_outcome, require_one
 

@@ -121,7 +121,7 @@ def write_input(item: Input, namer: Namer, writer: Writer, depth: int = 0) -> An
     if not namer.in_place(item, depth):
         return namer.name(item)
     inputs = [write_input(i, namer, writer, depth + 1) for i in item.inputs]
-    word, options = item.word.lower(), dict(item.options)
+    word, options = item.word.lower(), dict(item._options)
     if word == "network":
         return _write_network(item, inputs)
     if word == "standby":
@@ -132,7 +132,7 @@ def write_input(item: Input, namer: Namer, writer: Writer, depth: int = 0) -> An
 
 
 def _write_network(block: Block, inputs: list[Any]) -> dict[str, Any]:
-    options = dict(block.options)
+    options = dict(block._options)
     table = {key: options[key] for key in ("source", "sink")}
     for (a, b, one_way), item, written in zip(options["links"], block.inputs, inputs, strict=False):
         perfect = isinstance(item, Block) and item.inputs == ALWAYS_UP.inputs

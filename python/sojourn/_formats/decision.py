@@ -49,7 +49,7 @@ def _read_option(section: Section, shared: Process | None) -> Option:
     with within(section.place):
         model = model.replace(**{key: value for key, value in start.items() if value is not None})
     consequences = section.amounts("consequences", None)
-    return Option(model, section.number("cost", 0.0), consequences=consequences)
+    return Option(model, cost=section.number("cost", 0.0), consequences=consequences)
 
 
 def write(decision: Decision, writer: Writer) -> dict[str, Any]:

@@ -27,7 +27,7 @@ def read_standby(table: Section) -> Block:
 
 
 def write_standby(block: Block, writer: Writer) -> dict[str, Any]:
-    return {"standby": list(block.inputs), **writer.amounts(dict(block.options))}
+    return {"standby": list(block.inputs), **writer.amounts(dict(block._options))}
 
 
 def read_common_causes(section: Section) -> list[CommonCause]:

@@ -114,6 +114,10 @@ class Law(ABC):
         at = probabilities(q, "q")
         return shaped(kernels("laws").quantile(self._parts, at.ravel()), at.shape)
 
+    def median(self) -> float:
+        """The least x with P(T <= x) >= 1/2."""
+        return float(self.ppf(0.5))
+
     def mean(self) -> float:
         """The expected time, which a heavy tail can make infinite."""
         return self._mean_and_variance()[0]
@@ -126,7 +130,7 @@ class Law(ABC):
         """The standard deviation."""
         return math.sqrt(self.var())
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the distribution function, and return the axes."""
         from .._report.plots.laws import of_law
 

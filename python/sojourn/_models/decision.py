@@ -25,8 +25,8 @@ class Option:
     """
 
     model: Process
-    cost: float = 0.0
     _: KW_ONLY
+    cost: float = 0.0
     consequences: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
@@ -80,6 +80,10 @@ class Decision(Model):
     def options(self) -> Mapping[str, Option]:
         return MappingProxyType(self._options)
 
+    @property
+    def consequences(self) -> Mapping[str, float] | None:
+        return None if self._consequences is None else MappingProxyType(self._consequences)
+
     def _outcome(self, name: str) -> tuple[Array, Mask]:
         option, place = self._options[name], f'option "{name}"'
         states, present = option.model._states, set(option.model.states)
@@ -113,7 +117,7 @@ class Decision(Model):
                 changes = option.model._visit(lambda path, v: visit(f"{name}.{path}", v))
                 return Option(
                     option.model.replace(**changes),
-                    visit(f"{name}.cost", option.cost),
+                    cost=visit(f"{name}.cost", option.cost),
                     consequences=amounts(f"{name}.consequences", option.consequences),
                 )
 

@@ -142,7 +142,7 @@ class Repairable(Model):
 
         return of_model(self, measure, t, ax)
 
-    def draw(self, ax: Any = None) -> Any:
+    def draw(self, *, ax: Any = None) -> Any:
         """Draw the state graph, block diagram or fault tree, and return the matplotlib axes."""
         from .._report.drawings import draw
 

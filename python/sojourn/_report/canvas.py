@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from .._errors import ModelError
+from .._extras import MissingExtra
 from .markup import printable
 
 BLUE, RED, GREY, INK = "#1f6aa5", "#c0392b", "#8a949e", "#1c2733"
@@ -42,7 +43,7 @@ def axes(ax: Any, height: float = 3.2, width: float = WIDTH, *, bare: bool = Fal
         else:
             make = import_module("matplotlib.pyplot").figure
     except ImportError as error:
-        raise ImportError(MISSING) from error
+        raise MissingExtra(MISSING) from error
     if bare:
         return make(figsize=(width, height)).add_axes((0, 0, 1, 1))
     ax = make(figsize=(width, height), layout="constrained").add_subplot()

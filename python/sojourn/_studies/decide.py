@@ -29,7 +29,7 @@ class Choice:
     break_even: dict[str, float]
     """The cost below which the option is the best, with the others' costs as they are."""
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the expected consequence of each option, and return the axes."""
         from .._report.plots.bars import bars
 

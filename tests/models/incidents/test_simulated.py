@@ -38,7 +38,7 @@ def test_runs_have_the_exact_laws(model, scope, kind):
     assert_agrees(found.count(kind), count.mean())
     assert_agrees(found.count(kind).cdf(count.median()), count.cdf(count.median()))
     assert_agrees(found.repair_time(kind), time.mean())
-    assert_agrees(found.repair_time(kind).quantile(0.9), time.ppf(0.9))
+    assert_agrees(found.repair_time(kind).ppf(0.9), time.ppf(0.9))
 
 
 def test_each_subsystem_has_its_share():

@@ -133,7 +133,7 @@ def test_a_chain_earns_on_states_moves_and_self_loops():
 def test_the_downtime_and_the_count_of_one_life_have_their_laws():
     found = sj.System({"a": sj.Component(mttf=100)}, "a").simulate(200, runs=100_000, rng=9)
     levels = np.array([0.05, 0.5, 0.95])
-    assert_agrees(found.downtime.quantile(levels), (200 + 100 * np.log(levels)).clip(0))
+    assert_agrees(found.downtime.ppf(levels), (200 + 100 * np.log(levels)).clip(0))
     assert_agrees(found.downtime.cdf(50), math.exp(-1.5))
     assert_agrees(found.failures.pmf([0, 1, 2]), [math.exp(-2), -math.expm1(-2), 0])
     assert_agrees(found.time_to_failure, -100 * math.expm1(-2))

@@ -47,7 +47,7 @@ def test_intervals_still_cover_when_few_runs_fail(failures_seen):
 def test_quantiles_and_shares_are_covered():
     parts = {"a": sj.Component(mttf=400), "b": sj.Component(mttf=400 / 3)}
     exact = {
-        lambda found: found.downtime.quantile(0.8): 200 + 100 * math.log(0.8),
+        lambda found: found.downtime.ppf(0.8): 200 + 100 * math.log(0.8),
         lambda found: found.downtime_share["a"]: 0.25,
     }
     shares = coverage(sj.System(parts, sj.series("a", "b")), 500, exact)
@@ -76,8 +76,8 @@ def test_kept_runs_give_the_sample_statistics_and_the_histogram_comes_close():
     expected = np.quantile(samples, levels, method="inverted_cdf")
     assert kept.downtime.value == pytest.approx(samples.mean(), rel=1e-12)
     assert kept.downtime.standard_error == pytest.approx(samples.std(ddof=1) / 200, rel=1e-9)
-    assert kept.downtime.quantile(levels).value.tolist() == expected.tolist()
-    assert summed.downtime.quantile(levels).value == pytest.approx(expected, rel=5e-4)
+    assert kept.downtime.ppf(levels).value.tolist() == expected.tolist()
+    assert summed.downtime.ppf(levels).value == pytest.approx(expected, rel=5e-4)
     with pytest.raises(sj.ModelError, match="keep_runs"):
         summed.downtime.samples  # noqa: B018
 

@@ -18,7 +18,7 @@ SHIP = sj.example("bulk_carrier")
 
 
 def digest(found):
-    figures = [found.downtime, found.downtime.quantile(0.9), found.failures, found.reliability]
+    figures = [found.downtime, found.downtime.ppf(0.9), found.failures, found.reliability]
     return [*figures, *found.downtime_share.values()]
 
 

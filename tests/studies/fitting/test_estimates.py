@@ -105,7 +105,7 @@ def test_the_empirical_law_is_kaplan_and_meiers():
     log = stays(["b", "", "b", "b"], [1, 2, 3, 4])
     found = sj.fit(log, "empirical", up=["a"])
     assert found.model.transitions[0].time.sf([1, 3, 4]) == pytest.approx([0.75, 0.375, 0])
-    low, high = found.interval("mttf", draws=50)
+    low, high = found.interval("mttf", samples=50)
     assert 1 <= low < found.model.mttf() < high <= 4
 
 

@@ -28,7 +28,7 @@ def of_model(
         means = ("mean_availability", "reliability", "failures", "downtime")
         curves = {"availability": result.availability, "reliability": result.reliability_at}
         found |= _each({name: getattr(result, name) for name in means})
-        found["downtime_quantiles"] = _quantiles(result.downtime.quantile)
+        found["downtime_quantiles"] = _quantiles(result.downtime.ppf)
         found["downtime_share"] = _if_kept(lambda: result.downtime_share)
         found["at"] = {"t": times, **_each({k: c[: times.size] for k, c in curves.items()})}
     if hasattr(model, "states"):
@@ -46,7 +46,7 @@ def of_incidents(
     return {
         "runs": result.runs,
         **_each({name: mean[-1] for name, mean in means.items()}),
-        "downtime_quantiles": _quantiles(lambda q: result.downtime.quantile(q)[-1]),
+        "downtime_quantiles": _quantiles(lambda q: result.downtime.ppf(q)[-1]),
         "downtime_share": _each(result.downtime_share),
         "at": {"t": times, **_each({name: mean[:-1] for name, mean in means.items()})},
     }, result

@@ -33,6 +33,8 @@ def _of_structure(model: System, times: Array, notes: list[str]) -> dict[str, An
         "availability": up,
         "unavailability": None if up is None else model.unavailability(),
         "failure_frequency": if_answered(model.failure_frequency, notes),
+        "mean_up_time": None,
+        "mean_down_time": None,
     }
     down, length = long_run["unavailability"], year(model.time_unit)
     long_run["downtime_a_year"] = None if down is None or length is None else down * length
@@ -72,7 +74,7 @@ def paragraphs(model: System, found: dict[str, Any]) -> Iterator[str]:
     rows = [[first, "availability", "unavailability", *spans.values()]]
     for name, case in cases.items():
         run = case["long_run"]
-        lengths = [figure(run.get(key), unit) for key in spans]
+        lengths = [figure(run[key], unit) for key in spans]
         rows.append([name, share(run["availability"]), figure(run["unavailability"]), *lengths])
     yield "In the long run\n" + table(rows)
     if found["at"]["t"].size:

@@ -94,7 +94,7 @@ class _Document:
             if item.word in _TAGS:
                 parent = SubElement(parent, _TAGS[item.word])
             elif item.word in ("VOTE", "at_least"):
-                k = dict(item.options)["k"]
+                k = dict(item._options)["k"]
                 failures = k if item.word == "VOTE" else len(item.inputs) - k + 1
                 parent = SubElement(parent, "atleast", min=str(failures))
             else:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..._errors import ModelError
-from ..tables import optional_module
+from ..._extras import extra
 from ..tables.cells import Cells, as_text, is_empty
 
 
@@ -17,7 +17,7 @@ class Stream:
     """The first chunk settles the type of each column."""
 
     def __init__(self, first: Mapping[str, Cells], metadata: Mapping[str, str]) -> None:
-        self._arrow = optional_module("pyarrow", "a Parquet file")
+        self._arrow = extra("pyarrow", "a Parquet file")
         types = {name: self._array(cells).type for name, cells in first.items()}
         self._schema = self._arrow.schema(types, metadata)
 
@@ -47,8 +47,8 @@ class Stream:
 
 
 def to_parquet(stream: Path, target: Path) -> None:
-    arrow = optional_module("pyarrow", "a Parquet file")
-    parquet = optional_module("pyarrow.parquet", "a Parquet file")
+    arrow = extra("pyarrow", "a Parquet file")
+    parquet = extra("pyarrow.parquet", "a Parquet file")
     with stream.open("rb") as source, target.open("wb") as file:
         reader = arrow.ipc.open_stream(source)
         with parquet.ParquetWriter(file, reader.schema, use_dictionary=False) as writer:

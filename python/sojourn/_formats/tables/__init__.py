@@ -8,7 +8,6 @@ as 007 is never taken for a number. Errors name the row; the caller adds the nam
 from .column import Column
 from .headers import header_key
 from .options import TableOptions
-from .sources import optional_module
 from .table import Table, read_chunks, read_table
 
 __all__ = [
@@ -16,7 +15,6 @@ __all__ = [
     "Table",
     "TableOptions",
     "header_key",
-    "optional_module",
     "read_chunks",
     "read_table",
 ]

@@ -8,7 +8,6 @@ import warnings
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import date
-from importlib import import_module
 from itertools import chain, islice
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,6 +16,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError, warn
+from ..._extras import extra
 from .cells import Block, Cells, distinct, from_objects
 from .delimited import Delimited
 from .headers import HEAD_ROWS, check_distinct, find_header, hits
@@ -52,17 +52,6 @@ def open_source(source: Any, options: TableOptions, expected: Collection[str]) -
     if magic == b"\xd0\xcf\x11\xe0":
         raise ModelError("format: this is an old or a locked Excel file. Save it as xlsx or CSV.")
     return Delimited(path, options, expected)
-
-
-def optional_module(module: str, purpose: str) -> Any:
-    """A module of an optional package, or an error that says what to install."""
-    package = module.partition(".")[0]
-    try:
-        return import_module(module)
-    except ImportError:
-        raise ModelError(
-            f'format: {purpose} needs the package {package}. Run "pip install {package}".'
-        ) from None
 
 
 @contextmanager
@@ -138,7 +127,7 @@ class _Parquet:
     noun, groups_with_points = "row", False
 
     def __init__(self, path: Path) -> None:
-        self._path, self._parquet = path, optional_module("pyarrow.parquet", "a Parquet file")
+        self._path, self._parquet = path, extra("pyarrow.parquet", "a Parquet file")
 
     def blocks(self) -> Iterator[Block]:
         with (
@@ -162,7 +151,7 @@ class _Workbook:
     noun, groups_with_points = "row", False
 
     def __init__(self, path: Path, sheet: str | None, expected: Collection[str]) -> None:
-        openpyxl = optional_module("openpyxl", "an xlsx file")
+        openpyxl = extra("openpyxl", "an xlsx file")
         with path.open("rb") as file, _damaged("xlsx"):
             book = openpyxl.load_workbook(file, read_only=True, data_only=True)
             sheets = {page.title: page for page in book.worksheets}

@@ -65,7 +65,7 @@ class RepairTime:
     def median(self) -> Floats:
         return self.ppf(0.5)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the distribution function, and return the axes."""
         from ..._report.plots.laws import of_law, require_one
 

@@ -128,11 +128,11 @@ class IncidentSimulation:
         shares = self._tally.shares.estimate()
         return {name: shares[i] for i, name in enumerate(self._tally.subsystems)}
 
-    def plot(self, figure: str = "downtime", *, ax: Any = None) -> Any:
+    def plot(self, measure: str = "downtime", *, ax: Any = None) -> Any:
         """Plot "downtime", "failures", "damages" or "downtime_share" at the longest horizon."""
         from ..._report.plots.simulations import of_incidents
 
-        return of_incidents(self, figure, ax)
+        return of_incidents(self, measure, ax)
 
     def _figure(self, name: str | None) -> Estimate:
         if name is not None and name not in _FIGURES:

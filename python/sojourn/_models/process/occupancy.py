@@ -12,7 +12,7 @@ from ... import _checks as check
 from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
-from ..._frames import pandas
+from ..._extras import extra
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike, Floats, Mask
 from ..solvers.dynamics import Demand, Dynamics, Run, at_any_time, demand, indicator
@@ -32,7 +32,7 @@ class Solution:
     method: str
     time_unit: str = "h"
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the probabilities, as lines or for one time as bars, and return the axes."""
         from ..._report.plots.curves import of_states
 
@@ -40,7 +40,7 @@ class Solution:
 
     def to_pandas(self) -> Any:
         """A data frame with a row for each time and a column for each state."""
-        pd = pandas()
+        pd = extra("pandas", "a data frame")
         rows = self.probabilities.reshape(-1, len(self.states))
         return pd.DataFrame(rows, pd.Index(np.ravel(self.t), name="t"), list(self.states))
 

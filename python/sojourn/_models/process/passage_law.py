@@ -145,7 +145,7 @@ class PassageLaw:
             earned_in_all(self._dynamics, on_the_way, want, name), np.ndarray.item
         )
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the chance of having arrived by each time, and return the axes."""
         from ..._report.plots.laws import of_law
 

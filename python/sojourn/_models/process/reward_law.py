@@ -116,7 +116,7 @@ class RewardLaw:
         total = self._dynamics.transient(np.array([self._t]), gauge, want, True)
         return unit * want.met(total, np.ndarray.item)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the distribution function, and return the axes."""
         from ..._report.plots.laws import of_law
 

@@ -123,14 +123,14 @@ class Simulation:
         shares = self._tally.occupancy.mean(Range(0, 1), scale=self.horizon)
         return {name: shares[i] for i, name in enumerate(self._tally.states)}
 
-    def plot(self, figure: str = "downtime", *, ax: Any = None) -> Any:
+    def plot(self, measure: str = "downtime", *, ax: Any = None) -> Any:
         """Plot one of the figures, or a reward, by its name, and return the axes.
 
         That of each run gives its distribution, one at the times `at` a curve, and a share bars.
         """
         from ..._report.plots.simulations import of_simulation
 
-        return of_simulation(self, figure, ax)
+        return of_simulation(self, measure, ax)
 
     @property
     def _up(self) -> Tally:

@@ -23,15 +23,15 @@ class Block:
     Nothing here recurses, so blocks may nest to any depth.
     """
 
-    __slots__ = ("inputs", "options", "word")
+    __slots__ = ("_options", "inputs", "word")
     word: str
     inputs: tuple[Input, ...]
-    options: Options
+    _options: Options
 
     def __init__(self, word: str, inputs: Iterable[Input], options: Options = ()) -> None:
         object.__setattr__(self, "word", word)
         object.__setattr__(self, "inputs", tuple(inputs))
-        object.__setattr__(self, "options", options)
+        object.__setattr__(self, "_options", options)
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a block cannot be changed. Make a new one.")
@@ -51,7 +51,7 @@ class Block:
     def _shown(self, depth: int) -> str:
         if depth == 0 or self.word == "network":
             return f"{self.word}(...)"
-        options = dict(self.options)
+        options = dict(self._options)
         shown = [str(options.pop("k"))] if "k" in options else []
         shown += [
             i._shown(depth - 1) if isinstance(i, Block) else repr(i)
@@ -105,7 +105,7 @@ def listing(root: Input, named: Mapping[str, Input] | None = None) -> list[Row]:
                 continue
             del opened[id(block)]
             numbered = tuple([done[id(i)] if type(i) is Block else i for i in inputs])
-            done[id(block)] = rows.setdefault(Row(block.word, numbered, block.options), len(rows))
+            done[id(block)] = rows.setdefault(Row(block.word, numbered, block._options), len(rows))
         stack.pop()
         called.pop()
     return list(rows)

@@ -20,7 +20,7 @@ class Importance(dict[str, Floats]):
 
     kind = "importance"
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, *, ax: Any = None) -> Any:
         """Plot the largest as bars, and return the axes."""
         from ..._report.plots.bars import of_importance
 

@@ -47,7 +47,7 @@ def _cut(model: Any, item: Input, depth: int) -> Node:
     inputs = [_cut(model, inner, 0 if is_network else depth - 1) for inner in shown]
     if len(shown) < count:
         inputs.append(Node(f"{count - len(shown)} more", look="plain"))
-    return Node(named(name), item.word, dict(item.options), tuple(inputs), size=count)
+    return Node(named(name), item.word, dict(item._options), tuple(inputs), size=count)
 
 
 def _boxes(node: Node) -> int:

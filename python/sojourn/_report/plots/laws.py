@@ -30,7 +30,7 @@ def of_outcome(outcome: Any, quantity: str, ax: Any, entry: tuple[Any, ...] = ()
     """`entry` picks one of an array of outcomes."""
     column, rows = (-1, *(1 for _ in entry)), (slice(None), *entry)
     levels = np.reshape([_TAIL / 10, 1 - _TAIL / 2, 1], column)
-    low, high, most = outcome.quantile(levels).value[rows]
+    low, high, most = outcome.ppf(levels).value[rows]
     x = _range(low, high if high > low else most, _POINTS)
     found = outcome.cdf(x.reshape(column))[rows]
     ax = _rising(x, found.value, quantity, ax)

@@ -119,12 +119,15 @@ def fit_records(
     covariance = block_diagonal([part.covariance for part in parts if part.covariance.any()])
     value = sum(part.log_likelihood for part in parts)
     empirical = any(repair.family == "empirical" for _, repair in fits)
+    model = problem.model(fits)
+    estimates = model.parameters
+    names = [f"{row['subsystem']}.{row['kind']}s.{row['parameter']}" for row in varied]
     return Fit(
-        problem.model(fits),
+        model,
         value,
         math.nan if empirical else 2 * (len(varied) - value),
-        FitTable.of(rows),
-        tuple(f"{row['subsystem']}.{row['kind']}s.{row['parameter']}" for row in varied),
+        FitTable._of(rows),
+        {name: estimates[name] for name in names},
         covariance,
         None,
         tuple(log.notes),

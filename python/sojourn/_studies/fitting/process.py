@@ -88,12 +88,14 @@ def fit_stays(log: Log, stays: Stays, law: LawChoice, racing: bool, given: dict[
         blocks.append(found.covariance[: len(own), : len(own)])
     value = sum(found.log_likelihood for found in fits)
     empirical = any("empirical" in state.laws for state in states)
+    model = problem.model(fits)
+    estimates = model.parameters
     return Fit(
-        problem.model(fits),
+        model,
         value,
         math.nan if empirical else 2 * (sum(found.free for found in fits) - value),
-        FitTable.of(rows),
-        tuple(names),
+        FitTable._of(rows),
+        {name: estimates[name] for name in names},
         block_diagonal(blocks),
         _markov_check(states, settings),
         tuple(log.notes),

@@ -11,8 +11,9 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
-from ..._frames import pandas
-from ..._types import Array, Floats
+from ..._estimates.estimate import Interval
+from ..._extras import extra
+from ..._types import Array
 
 _PROBABILITIES = (
     *("availability", "reliability", "readiness", "probability", "probabilities"),
@@ -24,11 +25,11 @@ class FitTable(dict[str, Any]):
     """Columns by name, with a row for each fitted number."""
 
     @classmethod
-    def of(cls, rows: Sequence[dict[str, Any]]) -> FitTable:
+    def _of(cls, rows: Sequence[dict[str, Any]]) -> FitTable:
         return cls({key: np.array([row[key] for row in rows]) for key in rows[0]})
 
     def to_pandas(self) -> Any:
-        return pandas().DataFrame(dict(self))
+        return extra("pandas", "a data frame").DataFrame(dict(self))
 
     def __repr__(self) -> str:
         columns = [[key, *(shown_cell(key, cell) for cell in self[key].tolist())] for key in self]
@@ -58,16 +59,11 @@ class MarkovCheck(NamedTuple):
         return self.adequate
 
 
-class Interval(NamedTuple):
-    low: Floats
-    high: Floats
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit:
     """What `fit` and `fit_incidents` return.
 
-    `covariance` is that of the model's `parameters` named here; of the probabilities out of a
+    `parameters` holds the estimates, and `covariance` is theirs; of the probabilities out of a
     state, the last follows from the others. `notes` says what was left out or treated specially.
     """
 
@@ -75,7 +71,7 @@ class Fit:
     log_likelihood: float
     aic: float
     table: FitTable
-    parameters: tuple[str, ...]
+    parameters: dict[str, float]
     covariance: Array
     markov: MarkovCheck | None
     notes: tuple[str, ...]
@@ -88,14 +84,14 @@ class Fit:
         measure: str = "availability",
         confidence: float = 0.95,
         *,
-        draws: int = 400,
+        samples: int = 400,
         rng: Any = 0,
         **arguments: Any,
     ) -> Interval:
         """A confidence interval for any measure that `compile` takes, with its `arguments`.
 
         It is the delta method, on the log-odds of a probability and on the logarithm of a time or
-        a rate. With an empirical law it is a bootstrap of so many `draws`.
+        a rate. With an empirical law it is a bootstrap of so many `samples`.
 
         Examples
         --------
@@ -111,7 +107,7 @@ class Fit:
             low, high = self._delta(measure, tail, arguments)
         else:
             generator = np.random.default_rng(rng)
-            models = (self._redraw(generator) for _ in range(check.count(draws, "draws", 20)))
+            models = (self._redraw(generator) for _ in range(check.count(samples, "samples", 20)))
             low, high = _percentiles(models, measure, tail, arguments)
         return Interval(check.shaped(low, low.shape), check.shaped(high, high.shape))
 
@@ -128,7 +124,7 @@ class Fit:
     def _delta(self, measure: str, tail: float, arguments: dict[str, Any]) -> tuple[Array, Array]:
         from scipy.special import expit, logit, ndtri
 
-        function = self.model.compile(measure, self.parameters, **arguments)
+        function = self.model.compile(measure, list(self.parameters), **arguments)
         if not self.parameters:
             return (value := np.asarray(function(function.x0))), value
         value, gradient = _linearised(function, np.sqrt(np.diag(self.covariance)))

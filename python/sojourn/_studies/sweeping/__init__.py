@@ -21,7 +21,10 @@ def sweep(
     samples: int | None = None,
     rng: Any = None,
     keep: Iterable[str] = (),
-    reading: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
     out: str | PathLike[str] | None = None,
     restart: bool = False,
     workers: int = 1,
@@ -46,8 +49,8 @@ def sweep(
         law of each, from which `samples` rows are drawn with the seed `rng`.
     keep
         Columns to pass through although their names are like those of parameters.
-    reading
-        What a file leaves open: its "encoding", "separator", "decimal" or "sheet".
+    encoding, separator, decimal, sheet
+        What an ambiguous file leaves open.
     out
         A CSV or Parquet file to stream the result to. A sweep that was stopped goes on from where
         it was, unless `restart` is set.
@@ -65,6 +68,7 @@ def sweep(
     from .run import Run
     from .sources import source_of
 
+    reading = {"encoding": encoding, "separator": separator, "decimal": decimal, "sheet": sheet}
     source = source_of(rows, grid, draws, samples, rng, reading, whole=out is not None)
     run = Run(model, source, measures, arguments, keep, workers, executor, progress)
     return in_memory(run) if out is None else to_file(run, out, restart)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
-from ..._frames import pandas
+from ..._extras import extra
 from ..._types import ArrayLike, Floats
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ class Sweep(Mapping[str, Any]):
     __eq__ = object.__eq__
 
     def to_pandas(self) -> Any:
-        return pandas().DataFrame(dict(self))
+        return extra("pandas", "a data frame").DataFrame(dict(self))
 
     def plot(self, x: str | None = None, y: str | None = None, *, ax: Any = None) -> Any:
         """Plot the column `y`, by default `measure`, against `x`, and return the axes.

@@ -14,12 +14,12 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError, within
-from ..._formats.tables import Table, TableOptions, optional_module, read_chunks, read_table
+from ..._extras import extra
+from ..._formats.tables import Table, TableOptions, read_chunks, read_table
 from ..._laws import as_law
 from ..._types import Array
 from .fingerprint import fingerprint
 
-_READING = ("encoding", "separator", "decimal", "sheet")
 _SAMPLES, _MOST_ROWS = 1000, 2**62
 
 
@@ -56,17 +56,13 @@ def source_of(
         raise ModelError("sweep: give one of rows, grid and draws.")
     if draws is None and (samples is not None or rng is not None):
         raise ModelError("sweep: samples and rng go with draws. Leave them out.")
-    options = check.mapping(reading, "reading")
-    for key in options:
-        if key not in _READING:
-            raise check.unknown("key", key, _READING, "reading")
     if grid is not None:
         return _Grid(grid)
     if draws is not None:
         return _Draws(draws, samples, rng)
     if isinstance(rows, str | os.PathLike):
-        return _File(rows, TableOptions(**options))
-    return _Columns(rows, TableOptions(**options), whole)
+        return _File(rows, TableOptions(**reading))
+    return _Columns(rows, TableOptions(**reading), whole)
 
 
 class _File(Source):
@@ -92,7 +88,7 @@ class _File(Source):
         with self.path.open("rb") as file:
             magic = file.read(4)
             if magic == b"PAR1":
-                parquet = optional_module("pyarrow.parquet", "a Parquet file")
+                parquet = extra("pyarrow.parquet", "a Parquet file")
                 return int(parquet.read_metadata(file).num_rows)
             if magic == b"PK\x03\x04":
                 return sum(map(len, self.tables(1 << 16, ())))

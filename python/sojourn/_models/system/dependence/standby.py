@@ -106,6 +106,6 @@ def visited(root: Input, visit: Visit) -> Input:
     def seen(row: Row) -> Row:
         (_, needed), *numbers = row.options
         given = {key: visit(f"standby[{row.inputs[0]}].{key}", value) for key, value in numbers}
-        return row._replace(options=standby(*map(str, row.inputs), needed=needed, **given).options)
+        return row._replace(options=standby(*map(str, row.inputs), needed=needed, **given)._options)
 
     return from_listing([seen(row) if row.word == "standby" else row for row in listing(root)])
