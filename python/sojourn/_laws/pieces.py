@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .. import _chebyshev
+from .._backend import piecewise
 from .._errors import ModelError
 from .._types import Array
 
@@ -34,7 +34,7 @@ def bisect(
     the error wanted, and over the error that would do. Noise is told from a kink by this: halving
     helps neither half.
     """
-    pieces = Pieces(knots, fit(_chebyshev.nodes(knots[:-1], knots[1:])))
+    pieces = Pieces(knots, fit(piecewise.nodes(knots[:-1], knots[1:])))
     noisy = np.zeros(len(knots) - 1, bool)
     wanted, _ = excess(pieces)
     while True:
@@ -51,7 +51,7 @@ def bisect(
         new, before = split[parent], wanted[split]
         knots = np.sort(np.append(knots, (knots[:-1] + knots[1:])[split] / 2))
         pieces = Pieces(knots, pieces.coefficients[parent])
-        pieces.coefficients[new] = fit(_chebyshev.nodes(knots[:-1][new], knots[1:][new]))
+        pieces.coefficients[new] = fit(piecewise.nodes(knots[:-1][new], knots[1:][new]))
         wanted, tolerable = excess(pieces)
         stalled = wanted[new].reshape(-1, 2).min(axis=1) > before / 30
         noisy = noisy[parent]
@@ -67,11 +67,11 @@ def running_integral(rate: Curve, knots: Array, before: float) -> tuple[Curve, A
         return terms, np.append(before, terms.sum(axis=1).clip(0)).cumsum()
 
     def excess(pieces: Pieces) -> tuple[Array, Array]:
-        error = _chebyshev.neglected(pieces.coefficients) * np.diff(pieces.knots)
+        error = piecewise.neglected(pieces.coefficients) * np.diff(pieces.knots)
         so_far = integrate(pieces)[1][:-1]
         return error / (1e-14 * so_far + 1e-80), error / (1e-14 * so_far.clip(1e-2))
 
-    pieces = bisect(lambda z: _chebyshev.series(rate(z)), knots, excess)
+    pieces = bisect(lambda z: piecewise.series(rate(z)), knots, excess)
     terms, totals = integrate(pieces)
     terms[:, 0] += totals[:-1]
-    return lambda z: _chebyshev.evaluate(pieces.knots, terms, z), pieces.knots
+    return lambda z: piecewise.evaluate(pieces.knots, terms, z), pieces.knots

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .. import _chebyshev
+from .._backend import piecewise
 from .._errors import ModelError
 from .._types import Array
 from .pieces import Curve, Pieces, bisect
@@ -135,7 +135,7 @@ def _fit(hazard: Curve, axis: Axis, z: Array) -> Array:
             "Check the law's parameters."
         )
     logs = np.log(values.clip(LEAST / 1e3, 2 * GREATEST))
-    coefficients = _chebyshev.series(logs)
+    coefficients = piecewise.series(logs)
     half = (z[:, -1:] - z[:, :1]) / 2
     moved = np.abs(axis.z(x) - z).max(axis=1)
     if (redo := (moved > 1e-13) & (moved < 0.005 * half[:, 0])).any():
@@ -148,7 +148,7 @@ def _fit(hazard: Curve, axis: Axis, z: Array) -> Array:
 def _excess(pieces: Pieces) -> tuple[Array, Array]:
     """Twelve digits of H are wanted; a small absolute error of the probability would do."""
     terms = pieces.coefficients
-    error, spread = _chebyshev.neglected(terms), np.abs(terms[:, 1:]).sum(axis=1)
+    error, spread = piecewise.neglected(terms), np.abs(terms[:, 1:]).sum(axis=1)
     worst = np.exp(np.clip(0, terms[:, 0] - spread, terms[:, 0] + spread))
     absolute = error * worst * np.exp(-worst) / 1e-13
     relative = error / (1e-13 + 4e-16 * np.abs(terms[:, 0]))

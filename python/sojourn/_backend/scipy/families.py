@@ -9,8 +9,8 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from ... import _chebyshev
 from ..._types import Array
+from .. import piecewise
 from ..law_types import TABLE_TERMS, Family, Part
 
 
@@ -159,7 +159,7 @@ class _Table:
     def hazard(self, x: Array) -> Array:
         z = self._z(x)
         inside = z.clip(self.knots[0], self.knots[-1])
-        log_hazard = _chebyshev.evaluate(self.knots, self.coefficients, inside)
+        log_hazard = piecewise.evaluate(self.knots, self.coefficients, inside)
         before = np.where(z < inside, self.slope_below * (z - inside), 0.0)
         after = np.where(z > inside, self.slope_above * (z - inside), 0.0)
         return np.exp(log_hazard + before) + after
@@ -169,7 +169,7 @@ class _Table:
         at = x.clip(1e-300, np.nextafter(end, 0))
         z, hazard = self._z(at), self.hazard(at)
         inside = z.clip(self.knots[0], self.knots[-1])
-        slope = _chebyshev.evaluate(self.knots, self.coefficients, inside, derivative=True).clip(0)
+        slope = piecewise.evaluate(self.knots, self.coefficients, inside, derivative=True).clip(0)
         growth = hazard * np.where(z < inside, self.slope_below, slope)
         growth = np.where(z > inside, self.slope_above, growth)
         return np.where(x <= end, growth * np.exp(-hazard) * (1 / at + 1 / (end - at)), 0.0)

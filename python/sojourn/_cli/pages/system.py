@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import DEFAULT_TOL
 from ..._models.solvers.dynamics import demand
+from ..._models.system.parts import has_closed_form
 from ..._report.markup import table, tag
 from ..._report.page import Page
 from ..._report.plots.bars import bars
@@ -52,10 +53,6 @@ def _headline(model: Any, case: dict[str, Any], moment: float | None) -> tuple[s
 
 def _is_constant(model: Any) -> bool:
     return all(isinstance(part, float) for part in model.components.values())
-
-
-def _has_closed_form(part: Any) -> bool:
-    return isinstance(part, float) or getattr(part, "_exponential", False)
 
 
 def _called(model: Any, name: str) -> str:
@@ -110,7 +107,7 @@ def _add_method(page: Page, model: Any, times: Any, notes: list[str]) -> None:
     if model._is_dependent:
         method = "Components that depend on each other are solved together, without simulation."
     facts = {"Method": method, "Tolerance": f"{DEFAULT_TOL:g} in a probability."}
-    if model._is_dependent or all(map(_has_closed_form, model.components.values())):
+    if model._is_dependent or all(map(has_closed_form, model.components.values())):
         answer = model._chances(np.append(times, np.inf), demand(DEFAULT_TOL))
         facts["Estimated error"] = f"{answer.error:.1g}." if answer.error else "Rounding only."
     else:

@@ -30,6 +30,11 @@ class Chances(NamedTuple):
     down: Array
 
 
+def has_closed_form(part: Part) -> bool:
+    """Whether it needs no solver: a constant, or a component with two rates."""
+    return isinstance(part, float) or (isinstance(part, Component) and part._exponential)
+
+
 class Parts:
     """Constants, components with two rates, and the rest as models of their own.
 

@@ -65,9 +65,9 @@ def fit(
     >>> round(sj.fit(log, "exponential", up=["running"]).model.mttf())
     1000
     """
-    from .log import Log, naming
+    from .logs.log import Log, naming
+    from .logs.stays import ROLES, read_stays
     from .process import fit_stays
-    from .stays import ROLES, read_stays
 
     with naming(log):
         opened = Log(log, ROLES, columns, time_unit, table)
@@ -120,8 +120,8 @@ def fit_incidents(
     0.14
     """
     from .incidents import fit_records
-    from .log import Log, naming
-    from .records import ROLES, read_records
+    from .logs.log import Log, naming
+    from .logs.records import ROLES, read_records
 
     with naming(log):
         opened = Log(log, ROLES, columns, time_unit, table)

@@ -16,9 +16,9 @@ from ..._models.incidents import Incidents
 from ..._models.incidents.streams import KINDS
 from ..._types import Array
 from .goodness import exit_p_values
-from .log import Log
+from .logs.log import Log
+from .logs.records import Record
 from .power_law import PowerLaw, fit_ageing, fit_steady
-from .records import Record
 from .result import Fit, FitTable
 from .state import Sample, block_diagonal, fit_state, law_named
 

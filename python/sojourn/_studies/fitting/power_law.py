@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._types import Array
 from .goodness import chi_square_tail
-from .records import Record
+from .logs.records import Record
 
 _SHAPES = (0.02, 50.0)
 

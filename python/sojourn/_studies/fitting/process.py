@@ -13,11 +13,11 @@ from ... import _checks as check
 from ..._errors import AccuracyError, ModelError
 from ..._models.process import MarkovChain, SemiMarkov, Transition
 from .goodness import exit_p_values, markov_p_value
-from .log import Log
-from .names import folded
+from .logs.log import Log
+from .logs.names import folded
+from .logs.stays import Stays
 from .result import Fit, FitTable, MarkovCheck
 from .state import Sample, StateFit, block_diagonal, fit_state, law_named
-from .stays import Stays
 
 if TYPE_CHECKING:
     from . import LawChoice

@@ -12,6 +12,7 @@ from ...system.blocks import Input, listing
 from ...system.circuit import in_series
 from ...system.component import Component
 from ...system.dependence.standby import is_held
+from ...system.parts import has_closed_form
 from ...system.system import System
 from .components import Constant, Solved, TracedComponent, constant
 from .laws import trace_law
@@ -56,7 +57,7 @@ class TracedSystem(TracedModel):
         else:
             twin = TracedSystem(tracer, part, f"{path}.")
         self.twins[name] = twin
-        simple = isinstance(part, float) or (isinstance(part, Component) and part._exponential)
+        simple = has_closed_form(part)
         return twin if simple or tracer.symbols_given > before else Solved(part, twin)
 
     def _trace_causes(self) -> None:

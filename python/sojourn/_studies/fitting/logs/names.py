@@ -8,8 +8,8 @@ from collections import Counter
 
 import numpy as np
 
-from ..._errors import ModelError
-from ..._types import Indices
+from ...._errors import ModelError
+from ...._types import Indices
 from .log import Log
 
 _MOST = 1000

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from ._backend.law_types import TABLE_TERMS
-from ._types import Array
+from .._types import Array
+from .law_types import TABLE_TERMS
 
 _POINTS = -np.cos(np.linspace(0, np.pi, TABLE_TERMS))
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_POINTS, TABLE_TERMS - 1))

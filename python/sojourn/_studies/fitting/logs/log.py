@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import _checks as check
-from ..._errors import ModelError, warn, within
-from ..._formats.tables import Column, TableOptions, header_key, read_table
-from ..._types import Array, Indices, Mask
+from .... import _checks as check
+from ...._errors import ModelError, warn, within
+from ...._formats.tables import Column, TableOptions, header_key, read_table
+from ...._types import Array, Indices, Mask
 from .clocks import first_text, holds_dates, holds_hours, joined, times_of_day
 
 _UNITS: dict[str, tuple[Any, ...]] = {

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import _checks as check
-from ..._errors import ModelError
-from ..._models.incidents.streams import KINDS
-from ..._types import Array, Indices
+from .... import _checks as check
+from ...._errors import ModelError
+from ...._models.incidents.streams import KINDS
+from ...._types import Array, Indices
 from .log import UNIT_HEADERS, Log
 from .names import common_names, folded
 

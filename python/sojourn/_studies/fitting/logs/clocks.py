@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..._formats.tables import Column, header_key
+from ...._formats.tables import Column, header_key
 
 
 def first_text(column: Column) -> str:

@@ -1,0 +1,1 @@
+"""From the table of a log to its stays, or to the records of its incidents."""
