@@ -145,5 +145,6 @@ def test_a_wrong_example_fails(language, text, capsys):
 def test_the_api_page_has_every_public_name_with_a_docstring():
     text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     listed = re.findall(r"^::: sojourn\.(\S+)$", text, re.MULTILINE)
-    assert sorted(name for name in listed if "." not in name) == sorted(sj.__all__)
+    results = [f"results.{name}" for name in sj.results.__all__ if name not in sj.__all__]
+    assert sorted([*listed, "results"]) == sorted([*sj.__all__, *results])
     assert [name for name in listed if not pkgutil.resolve_name(f"sojourn.{name}").__doc__] == []
