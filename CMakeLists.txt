@@ -56,7 +56,7 @@ else()
 endif()
 target_compile_options(sojourn_core PUBLIC ${arithmetic})
 # This file recovers rounding errors, which a fused operation would change.
-set_source_files_properties(cpp/structure/slopes.cpp PROPERTIES
+set_source_files_properties(cpp/structure/diagram/slopes.cpp PROPERTIES
   COMPILE_OPTIONS ${unfused} SKIP_PRECOMPILE_HEADERS ON)
 if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
   # A loop marked for vectors is as right without them.

@@ -4,7 +4,7 @@
 #include <tuple>
 
 #include "bridge.hpp"
-#include "structure/sets.hpp"
+#include "structure/diagram/sets.hpp"
 
 namespace sojourn::bridge {
 namespace {

@@ -4,14 +4,12 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <limits>
 #include <utility>
 
+#include "shared/constants.hpp"
 #include "shared/errors.hpp"
 
 namespace sojourn::laws {
-
-constexpr double infinity = std::numeric_limits<double>::infinity();
 
 Law::Law(std::vector<Part> parts) : parts_(std::move(parts)) {
     std::erase_if(parts_, [](const Part& part) { return !(part.weight() > 0); });
@@ -42,7 +40,7 @@ double Law::quantile(double q) const {
     const bool has_atoms = std::ranges::any_of(
         parts_, [](const Part& part) { return part.family() == Family::atoms; });
     // A sum of the chances of atoms may fall short of an equal q by its rounding.
-    if (has_atoms && q < 1) q *= 1 - 8 * std::numeric_limits<double>::epsilon();
+    if (has_atoms && q < 1) q *= 1 - 8 * epsilon;
     return time_of_hazard(-std::log1p(-q));
 }
 

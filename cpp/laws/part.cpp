@@ -2,17 +2,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
 #include <utility>
 
 #include "laws/table.hpp"
+#include "shared/constants.hpp"
 #include "shared/errors.hpp"
 
 namespace sojourn::laws {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr double smooth_above_order = 12;
 
 bool fits(Family family, std::size_t count) {

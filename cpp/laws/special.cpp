@@ -1,8 +1,9 @@
 #include "laws/special.hpp"
 
 #include <cmath>
-#include <limits>
 #include <numbers>
+
+#include "shared/constants.hpp"
 
 namespace sojourn::laws {
 namespace {
@@ -10,7 +11,7 @@ namespace {
 using std::numbers::pi;
 using std::numbers::sqrt2;
 
-constexpr double precision = std::numeric_limits<double>::epsilon() / 2;
+constexpr double precision = epsilon / 2;
 constexpr double stirling_from = 15;
 constexpr double uniform_from = 5e4;
 constexpr double underflow = 700;

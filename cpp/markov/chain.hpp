@@ -2,9 +2,10 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <span>
 #include <vector>
+
+#include "shared/constants.hpp"
 
 namespace sojourn::markov {
 
@@ -12,8 +13,6 @@ using Vector = std::vector<double>;
 using Values = std::span<const double>;
 using State = std::int32_t;
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-constexpr double infinity = std::numeric_limits<double>::infinity();
 /// A probability below this is taken as zero, which keeps subnormal numbers out of the loops.
 constexpr double vanishing = 1e-290;
 /// The remedy for a chain that does not fit in memory.

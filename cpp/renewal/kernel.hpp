@@ -1,16 +1,13 @@
 #pragma once
 
 #include <cstddef>
-#include <limits>
 #include <span>
 #include <vector>
 
 #include "laws/law.hpp"
+#include "shared/constants.hpp"
 
 namespace sojourn::renewal {
-
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
-inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 /// The latest time that is still the moment `t`: 0.1 + 0.2 and 0.3 differ only by rounding.
 inline double latest(double t) { return t * (1 + 8 * epsilon); }

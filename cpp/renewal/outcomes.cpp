@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "renewal/kernel.hpp"
-#include "renewal/race.hpp"
+#include "renewal/stays/race.hpp"
 
 namespace sojourn::renewal {
 namespace {

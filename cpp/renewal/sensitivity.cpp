@@ -6,7 +6,7 @@
 
 #include "laws/slopes.hpp"
 #include "renewal/adjoint/variation.hpp"
-#include "renewal/march.hpp"
+#include "renewal/collocation/march.hpp"
 #include "shared/errors.hpp"
 
 namespace sojourn::renewal {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "renewal/march.hpp"
+#include "renewal/collocation/march.hpp"
 
 namespace sojourn::renewal {
 namespace {

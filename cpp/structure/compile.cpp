@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "structure/build.hpp"
-#include "structure/network.hpp"
+#include "structure/diagram/build.hpp"
+#include "structure/network/network.hpp"
 #include "structure/program.hpp"
 
 namespace sojourn::structure {

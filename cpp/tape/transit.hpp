@@ -1,6 +1,6 @@
 #pragma once
 
-#include "markov/balance.hpp"
+#include "markov/long_run/balance.hpp"
 #include "tape/chain.hpp"
 
 namespace sojourn::tape {

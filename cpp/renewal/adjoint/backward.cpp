@@ -5,7 +5,7 @@
 #include <numeric>
 #include <utility>
 
-#include "renewal/march.hpp"
+#include "renewal/collocation/march.hpp"
 
 namespace sojourn::renewal {
 namespace {

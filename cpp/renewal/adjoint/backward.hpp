@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "renewal/network.hpp"
 #include "renewal/sheet.hpp"
+#include "renewal/stays/network.hpp"
 
 namespace sojourn::renewal {
 

@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "renewal/convolution.hpp"
+#include "renewal/collocation/convolution.hpp"
 #include "renewal/kernel.hpp"
 #include "shared/errors.hpp"
 

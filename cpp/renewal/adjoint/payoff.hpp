@@ -4,7 +4,7 @@
 
 #include "renewal/adjoint/backward.hpp"
 #include "renewal/basis.hpp"
-#include "renewal/race.hpp"
+#include "renewal/stays/race.hpp"
 
 namespace sojourn::renewal {
 
