@@ -18,6 +18,7 @@ def extra(module: str, purpose: str) -> Any:
     try:
         return import_module(module)
     except ImportError as error:
+        wanted = "'dask[distributed]'" if package == "distributed" else package
         raise MissingExtra(
-            f'{purpose} needs the package {package}. Run "pip install {package}".'
+            f'{purpose} needs the package {package}. Run "pip install {wanted}".'
         ) from error
