@@ -21,6 +21,7 @@ def read(section: Section) -> System:
     components, structure, blocks, constant = model._words
     section.allow(components, structure, blocks, *_SHARED_KEYS, "crews", "common_causes", "spares")
     _refuse_sunken_structure(section, components, structure)
+    _refuse_sunken_crews(section, components, blocks, "modes")
     parts, descriptions = read_components(section, components, constant)
     arguments: dict[str, Any] = {
         components: parts,
@@ -49,6 +50,17 @@ def _refuse_sunken_structure(section: Section, components: str, structure: str) 
             f'{section.at(components)}: "{structure}" comes after [{components}], and so is read '
             "as one of them. Move it above the first [table]."
         )
+
+
+def _refuse_sunken_crews(section: Section, *headings: str) -> None:
+    """Below a heading, `crews = 1` would pass for an unused entry, and change nothing."""
+    for heading in headings:
+        table = section.value(heading, None)
+        if isinstance(table, dict) and type(table.get("crews")) is int:
+            raise ModelError(
+                f'{section.at(heading)}: "crews" comes after [{heading}], and so is read as one '
+                "of them. Move it above the first [table]."
+            )
 
 
 def write(model: System, writer: Writer) -> dict[str, Any]:

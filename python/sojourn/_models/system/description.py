@@ -112,7 +112,7 @@ class Description(Repairable):
             self._check_rows(rows := listing(root, self.blocks), place := f'modes, "{mode}"')
             standbys_in(rows, self.components, 1, place)
         if self.blocks:
-            self._check_rows(listing(Block("all", self.blocks), self.blocks)[:-1], words.blocks)
+            self._check_rows(listing(Block("all", self.blocks), self.blocks), words.blocks)
 
     def _check_rows(self, rows: list[Row], place: str) -> None:
         require_defined(rows, self.components, self.blocks, place)
