@@ -59,6 +59,29 @@ def test_a_system_shows_its_downtime_a_year(sojourn, tmp_path, unit, down):
     assert f"{down} {unit}" in out if down else "a year" not in out
 
 
+def test_a_system_that_ends_down_says_why(sojourn, tmp_path):
+    path = sj.System({"pump": sj.Component(mttf=90)}, "pump").save(tmp_path / "pump.toml")
+    assert "never repaired" in sojourn("run", path)[1]
+    assert "never repaired" not in sojourn("run", path, "--at", 5)[1]
+
+
+@pytest.mark.parametrize(
+    ("tail", "words"),
+    [
+        ("crews = 1", "Move it above"),
+        ("[blocks]\ncrews = 1", "Move it above"),
+        ("[modes]\ncrews = 1", "Move it above"),
+        ('[blocks]\ntime_unit = "days"', '"days"'),
+    ],
+)
+def test_a_key_of_the_system_below_a_heading_is_not_passed_over(sojourn, tmp_path, tail, words):
+    path = tmp_path / "ship.toml"
+    path.write_text(f'format = 1\nkind = "system"\nstructure = "a"\n[components]\na = 0.9\n{tail}')
+    status, _, err = sojourn("run", path)
+    assert status == 2
+    assert words in err
+
+
 @pytest.mark.parametrize(
     ("model", "note"), [(pump(repair=0), "never up"), (pump(up=None), "which states are up")]
 )

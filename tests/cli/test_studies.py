@@ -35,6 +35,20 @@ def test_optimise_chooses_units(sojourn):
     assert found["value"] == 5
 
 
+@pytest.mark.parametrize(
+    ("choice", "port"), [("--vary a.availability=0.5:0.8", 0.8), ("--units a=1:2", 0.75)]
+)
+def test_optimising_one_mode_saves_the_others_too(sojourn, choice, port):
+    sj.System({"a": 0.5, "b": 0.9}, modes={"sea": sj.series("a", "b"), "port": "a"}).save("s.toml")
+    assert sojourn(f"optimise s.toml --mode sea {choice} -o best.toml")[0] == 0
+    best = sj.load("best.toml")
+    assert best.structure is None
+    found = {mode: best.mode(mode).availability() for mode in best.modes}
+    assert found == pytest.approx({"sea": 0.9 * port, "port": port})
+    with pytest.raises(sj.ModelError, match="Choose one"):
+        sj.optimise(best, "availability", units={"b": (1, 2)})
+
+
 def test_sweep_writes_rows_and_sums_up(sojourn, tmp_path):
     sj.example("planned_overhaul").save("engine.toml")
     status, out, err = sojourn("sweep engine.toml fleet.csv -o out.csv --at-least 2")

@@ -8,6 +8,7 @@ from typing import Any
 from .._backend import backend_name
 from .._errors import ModelError
 from .._studies.optimising import optimise
+from .._studies.optimising.designs import Designs
 from .common import add_model_arguments, chosen_model, figure, print_json, table
 from .progress import progress_bar
 from .reporting import add_report_argument, check_report, write_report
@@ -37,9 +38,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(options: argparse.Namespace) -> None:
     check_report(options)
-    model = in_mode(chosen_model(options), options)
+    whole = chosen_model(options)
+    model = in_mode(whole, options)
     if bool(options.vary) == bool(options.units):
         raise ModelError("optimise: give either --vary NAME=LOW:HIGH or --units NAME=FEWEST:MOST.")
+    if options.budget is not None and not options.cost:
+        raise ModelError("--budget: nothing has a price. Give --cost NAME=PRICE.")
     objective = options.minimise or options.maximise or "availability"
     asked: dict[str, Any] = {
         "bounds": named_numbers(options.vary, "--vary", "LOW:HIGH") or None,
@@ -53,7 +57,8 @@ def execute(options: argparse.Namespace) -> None:
         minimise = bool(options.minimise)
         best = optimise(model, objective, minimise=minimise, progress=progress, **asked)
     if options.output:
-        best.model.save(options.output)
+        saved = _with_every_mode(whole, best.parameters, asked) if options.mode else best.model
+        saved.save(options.output)
     write_report(options, "optimum", model, best, minimise, asked["units"] or asked["bounds"])
     if options.json:
         found = {key: getattr(best, key) for key in ("value", "parameters", "figures")}
@@ -67,3 +72,11 @@ def execute(options: argparse.Namespace) -> None:
         rows.append((name, figure(value), edge))
     figures = {objective: best.value} | best.figures
     print(table(rows), table((k, f"{v:.9g}") for k, v in figures.items()), sep="\n\n")
+
+
+def _with_every_mode(whole: Any, chosen: dict[str, Any], asked: dict[str, Any]) -> Any:
+    """The whole system, with the choice that was made for one of its modes."""
+    if not asked["units"]:
+        return whole.with_parameters(chosen)
+    designs = Designs(whole, asked["units"], asked["needed"])
+    return designs.build([chosen[name] for name in designs.names])

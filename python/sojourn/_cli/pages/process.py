@@ -69,7 +69,7 @@ def _shares(model: Any, shares: Any) -> Any:
 
 def _add_plots(page: Page, model: Any) -> None:
     if rated := model._up_mask is not None:
-        shared.add_curve(page, model, None, "From the start until it settles.")
+        shared.add_curve(page, model, None, "From the start, as it settles.")
         shared.add_curve(page, model, "reliability", "The chance of no failure so far.")
     if len(model.states) <= _MOST_STATES_PLOTTED:
         shared.add_curve(page, model, "probabilities", "The probability of each state.")

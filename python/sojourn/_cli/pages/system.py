@@ -98,7 +98,7 @@ def _add_plots(page: Page, model: Any, case: dict[str, Any], moment: Any, ending
         meaning = " A bar is the share of the downtime that would go if that part never failed."
         page.plot(f"The weakest links{ending}{'' if model._is_dependent else meaning}", links)
     if not _is_constant(model):
-        shared.add_curve(page, model, None, f"From the start until it settles{ending}")
+        shared.add_curve(page, model, None, f"From the start, as it settles{ending}")
         shared.add_curve(page, model, "reliability", f"The chance of no failure so far{ending}")
 
 

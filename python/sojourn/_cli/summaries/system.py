@@ -11,6 +11,10 @@ from ..._types import Array
 from ..common import figure, if_answered, share, table, year
 
 _WEAKEST = 3
+_ENDS_DOWN = (
+    "In the long run it is down. If that is because a component is never repaired, give it a "
+    "repair, such as mttr, or ask for a time with --at."
+)
 
 
 def figures(model: System, times: Array) -> dict[str, Any]:
@@ -19,6 +23,10 @@ def figures(model: System, times: Array) -> dict[str, Any]:
     if model.structure is not None:
         found = _of_structure(model, times, notes)
     found["modes"] = {name: _of_structure(model.mode(name), times, notes) for name in model.modes}
+    if not times.size and any(
+        case["long_run"].get("availability") == 0 for case in (found, *found["modes"].values())
+    ):
+        notes.append(_ENDS_DOWN)
     return found | {"notes": notes}
 
 

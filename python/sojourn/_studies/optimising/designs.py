@@ -28,7 +28,8 @@ class Designs:
     def __init__(self, model: Model, units: Any, needed: Mapping[str, int] | None) -> None:
         if not isinstance(model, System):
             raise ModelError("units: only a system has components. Put the model in a System.")
-        self.system, self._rows = model, model._rows
+        # A system that has only modes can be built, though it is searched in one of them.
+        self.system, self._rows = model, [] if model.structure is None else model._rows
         given = check.mapping(units, "units")
         if not given:
             raise ModelError('units: there are none. Give some, as in {"pump": (1, 4)}.')
