@@ -22,7 +22,7 @@ def number(value: object, place: str) -> float:
     """A finite number. A Parameter stays one."""
     if type(value) is not float and type(value) is not Parameter:
         if isinstance(value, np.ndarray) and value.ndim == 0:
-            value = value.item()
+            value = unmasked(value, place).item()
         if isinstance(value, bool) or not isinstance(value, Real):
             raise ModelError(f"{place}: {value!r} is not a number. Give a number.")
         try:
@@ -72,8 +72,31 @@ def tolerance(tol: object) -> float:
     return float(positive(tol, "tol"))
 
 
+def is_masked(values: object) -> bool:
+    """Whether it is an array with a masked entry, which `np.asarray` would bring to light."""
+    if type(values) is np.ndarray or not isinstance(values, np.ndarray):
+        return False
+    return np.ma.is_masked(values)
+
+
+def unmasked(values: Any, place: str) -> Any:
+    if is_masked(values):
+        raise ModelError(f"{place}: an entry is masked. Give it a value, or leave it out.")
+    return values
+
+
+def with_gaps(column: Any) -> Any:
+    """A column of a table, with an empty cell for each masked entry."""
+    if not is_masked(column):
+        return column
+    is_time = column.dtype.kind in "mM"
+    return column.filled(np.array("NaT", column.dtype)) if is_time else column.tolist()
+
+
 def floats(values: object, place: str) -> Array:
     """An array of real numbers, none of them NaN."""
+    if isinstance(values, np.ndarray) and type(values) is not np.ndarray:
+        unmasked(values, place)
     try:
         given = np.asarray(values)
         if given.dtype.kind not in "fiuO":
@@ -104,11 +127,30 @@ def probabilities(values: object, place: str) -> Array:
     return array
 
 
+def sparse_rows(matrix: Any, place: str) -> Any:
+    """A sparse matrix as compressed rows with each entry once. The caller's is left as it is."""
+    if matrix.dtype.kind not in "fiu":
+        raise ModelError(f"{place}: the entries are of type {matrix.dtype}. Give real numbers.")
+    try:  # scipy's conversions trust the indices, and crash on one that is out of range.
+        if matrix.format == "coo":
+            matrix = type(matrix)((matrix.data, (matrix.row, matrix.col)), shape=matrix.shape)
+        elif matrix.format in ("csr", "csc", "bsr"):
+            matrix = type(matrix)((matrix.data, matrix.indices, matrix.indptr), shape=matrix.shape)
+            matrix.check_format(full_check=True)
+        rows = matrix.tocsr()
+    except ValueError as error:
+        raise ModelError(f"{place}: the matrix is damaged ({error}). Build it again.") from None
+    if not rows.has_canonical_format:
+        rows = rows.copy()
+        rows.sum_duplicates()
+    return rows
+
+
 def listed(values: Any, place: str) -> list[Any]:
     """The items of a collection. A string is not one."""
     if not isinstance(values, str | bytes):
         try:
-            items = iter(values)
+            items = iter(unmasked(values, place))
         except TypeError:
             pass
         else:

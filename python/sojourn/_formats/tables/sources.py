@@ -106,6 +106,7 @@ class _Frame:
 
 
 def _typed(values: Any, name: str) -> Cells:
+    values = check.with_gaps(values)
     if getattr(getattr(values, "dtype", None), "tz", None) or getattr(
         getattr(values, "type", None), "tz", None
     ):
@@ -117,10 +118,16 @@ def _typed(values: Any, name: str) -> Cells:
             found, codes = distinct(np.ascontiguousarray(array).view(f"S{array.itemsize}"))
             return from_objects(found.view(array.dtype).tolist())[codes]
         if array.ndim == 1:
-            return array if array.dtype.kind in "fiuMm" else from_objects(array.tolist())
+            return _usual(array) if array.dtype.kind in "fiuMm" else from_objects(array.tolist())
     except (TypeError, ValueError):
         pass
     raise ModelError(f"{name}: {values!r:.80} is not a column. Give one value for each row.")
+
+
+def _usual(numbers: Cells) -> Cells:
+    """In this machine's byte order, and in single or double precision, as the writers need."""
+    odd = numbers.dtype.kind == "f" and numbers.itemsize not in (4, 8)
+    return numbers.astype(float if odd else numbers.dtype.newbyteorder("="), copy=False)
 
 
 class _Parquet:

@@ -111,7 +111,7 @@ class Compiled(Function):
         >>> values.round(4), list(errors)
         (array([0.9491,    nan]), [1])
         """
-        rows, _ = self._rows(x)
+        rows, _ = self._rows(x, strict=False)
         values = np.empty((len(rows), *self.shape))
         gradients = np.empty((*values.shape, len(self._names))) if gradient else None
         errors = self._evaluation.run(rows, values, gradients, check.workers(workers), False)
@@ -145,11 +145,15 @@ class Compiled(Function):
         except SojournError:
             return 1
 
-    def _rows(self, x: ArrayLike) -> tuple[Array, tuple[int, ...]]:
-        """The vectors as the rows of a table, and the shape of the batch."""
+    def _rows(self, x: ArrayLike, strict: bool = True) -> tuple[Array, tuple[int, ...]]:
+        """The vectors as the rows of a table, and the shape of the batch.
+
+        A masked entry is refused if `strict`, and else is nan, which spoils only its row.
+        """
         size = len(self._names)
         if hasattr(x, "keys"):
-            x = self._by_name(x)
+            x = self._by_name(x, strict)
+        x = _without_mask(x, strict)
         try:
             given = np.asarray(x)
             if given.dtype.kind not in "fiuO":
@@ -168,12 +172,12 @@ class Compiled(Function):
         lead = array.shape[:-1]
         return array.reshape(math.prod(lead), size), lead
 
-    def _by_name(self, named: Any) -> Any:
+    def _by_name(self, named: Any, strict: bool) -> Any:
         """The columns of a mapping or a data frame, in the order of the parameters."""
         for name in self._names:
             if name not in named:
                 raise ModelError(f'x: "{name}" is missing. Give every compiled parameter.')
-        columns = {name: np.asarray(named[name]) for name in self._names}
+        columns = {name: np.asarray(_without_mask(named[name], strict)) for name in self._names}
         shape = check.broadcast(**columns)
         return np.stack([np.broadcast_to(c, shape) for c in columns.values()], axis=-1)
 
@@ -196,6 +200,12 @@ class Compiled(Function):
         return f"<compiled {self.measure}({names})>"
 
 
+def _without_mask(x: Any, strict: bool) -> Any:
+    if not check.is_masked(x):
+        return x
+    return check.unmasked(x, "x") if strict else np.where(x.mask, np.nan, x.data)
+
+
 def _at(address: int | None, count: int) -> Array:
     numbers = (ctypes.c_double * count).from_address(address or 0)
     return np.ctypeslib.as_array(numbers) if count else np.empty(0)
@@ -210,8 +220,8 @@ def _room(out: Array | None, shape: tuple[int, ...], rows: Array) -> Array:
         raise ModelError(f"out: got {got}. Give an array of float64 of shape {shape}.")
     if not out.flags.writeable:
         raise ModelError("out: the array is read-only. Give one that can be written to.")
-    direct = out.flags.c_contiguous and out.flags.aligned and not np.may_share_memory(out, rows)
-    return out if direct else np.empty(shape)
+    plain = out.flags.c_contiguous and out.flags.aligned and not check.is_masked(out)
+    return out if plain and not np.may_share_memory(out, rows) else np.empty(shape)
 
 
 def _delivered(answers: Array, out: Array | None) -> Floats:

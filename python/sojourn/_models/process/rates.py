@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _checks as check
 from ..._errors import ModelError
 from ..._types import Array, Indices
 from .states import Numbered, States
@@ -87,14 +88,14 @@ def _from_frame(frame: Any, states: Iterable[str] | None) -> tuple[Any, Iterable
 def _entries(generator: Any) -> tuple[int, Indices, Any, Array, float]:
     """The size; each entry's row, column and value, by rows; and the rounding to allow."""
     sparse = hasattr(generator, "tocsr")
-    matrix = generator if sparse else _dense(generator)
+    matrix = generator if sparse else _dense(check.unmasked(generator, "generator"))
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1] or matrix.shape[0] == 0:
         raise ModelError(f"generator: the shape is {matrix.shape}. Give a square matrix.")
     if matrix.dtype.kind not in "fiu":
         raise ModelError(f"generator: the entries are of type {matrix.dtype}. Give real numbers.")
     size = matrix.shape[0]
     if sparse:
-        matrix = _canonical(matrix)
+        matrix = check.sparse_rows(matrix, "generator")
         rows = np.repeat(np.arange(size, dtype=np.int64), np.diff(matrix.indptr))
         columns, values = matrix.indices, matrix.data
     else:
@@ -113,22 +114,6 @@ def _dense(generator: Any) -> Any:
         raise ModelError(
             f"generator: {generator!r:.80} is not a matrix. Give a square array, dense or sparse."
         ) from None
-
-
-def _canonical(matrix: Any) -> Any:
-    """Compressed rows with each entry once. The caller's matrix is left as it is."""
-    try:
-        if matrix.format in ("csr", "csc"):
-            parts = matrix.data, matrix.indices, matrix.indptr
-            matrix = type(matrix)(parts, shape=matrix.shape)
-            matrix.check_format(full_check=True)
-        rows = matrix.tocsr()
-    except ValueError as error:
-        raise ModelError(f"generator: the matrix is damaged ({error}). Build it again.") from None
-    if not rows.has_canonical_format:
-        rows = rows.copy()
-        rows.sum_duplicates()
-    return rows
 
 
 def _check_row_sums(size: int, rows: Indices, columns: Any, values: Array, rounding: float) -> None:

@@ -47,7 +47,7 @@ class Reward:
             states = check.floats(self.states, "Reward, states").copy()
             states.flags.writeable = False
         if hasattr(self.transitions, "tocsr"):
-            moves = self.transitions.tocsr(copy=True)
+            moves = check.sparse_rows(self.transitions, "Reward, transitions").copy()
         elif isinstance(self.transitions, np.ndarray):
             moves = check.floats(self.transitions, "Reward, transitions").copy()
         else:

@@ -105,7 +105,7 @@ class States:
             states = [states]
         elif hasattr(states, "keys"):
             states = _from_mapping(states)
-        if not isinstance(states, np.ndarray) or states.ndim == 0:
+        if not isinstance(check.unmasked(states, place), np.ndarray) or states.ndim == 0:
             states = check.listed(states, place)
         if len(states) and isinstance(states[0], _MASK_ENTRIES):
             mask = np.array(states)

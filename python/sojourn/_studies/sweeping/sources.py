@@ -154,7 +154,7 @@ class _Columns(Source):
 def _column(values: Any, name: str) -> Any:
     """An array. A list that is not all numbers keeps its objects."""
     try:
-        array = np.asarray(values)
+        array = np.asarray(check.with_gaps(values))
         if isinstance(values, list | tuple) and array.dtype.kind in "US":
             array = np.array(values, object)
         if array.ndim == 1:
