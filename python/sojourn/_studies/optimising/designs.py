@@ -101,7 +101,7 @@ class Designs:
     def is_in_series(self, name: str) -> bool:
         """Whether the structure needs this component whatever the others do, as far as is plain."""
         vital: list[bool] = []
-        for row in self._rows:
+        for row in self.system._rows:
             found = [vital[item] if isinstance(item, int) else item == name for item in row.inputs]
             vital.append(row.word in ("series", "OR") and any(found))
         return vital[-1]
