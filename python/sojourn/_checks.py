@@ -23,7 +23,7 @@ def number(value: object, place: str) -> float:
     if type(value) is not float and type(value) is not Parameter:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = unmasked(value, place).item()
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Real)):
             raise ModelError(f"{place}: {value!r} is not a number. Give a number.")
         try:
             value = float(value)
@@ -113,6 +113,10 @@ def floats(values: object, place: str) -> Array:
 
 def times(t: ArrayLike | None, place: str = "t") -> Array:
     """Times of any shape, from 0 to infinity. None is the long run."""
+    if type(t) is float and t >= 0:
+        return np.array(t)
+    if type(t) is np.ndarray and t.dtype == float and t.size and np.minimum.reduce(t, None) >= 0:
+        return t
     array = floats(math.inf if t is None else t, place)
     if array.size and array.min() < 0:
         raise ModelError(f"{place}: {array.min()} is negative. Time starts at 0.")

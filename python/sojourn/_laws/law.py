@@ -69,8 +69,9 @@ class Law(ABC):
 
     def _fixed_times(self) -> list[float]:
         """The times that have a probability of their own, rising."""
-        if not (atoms := [part for part in self._parts if part.family == _ATOMS]):
+        if len(self._parts) == 1 and self._parts[0].family != _ATOMS:
             return []
+        atoms = [part for part in self._parts if part.family == _ATOMS]
         return sorted({p.shift + t for p in atoms for t in p.numbers[: len(p.numbers) // 2]})
 
     def _visit(self, prefix: str, visit: Visit) -> Law:

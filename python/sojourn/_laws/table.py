@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ from .._backend import kernels
 from .._backend.law_types import TABLE_TERMS, Family
 from .._checks import floats, positive
 from .._errors import ModelError
+from .._lazy import cached_property
 from .._types import Array, ArrayLike
 from .law import Law
 from .tabulate import FARTHEST, Axis

@@ -6,12 +6,12 @@ A transform is taken on a `Line`: at s_k = (DAMPING + 2 pi i k) / period, for k 
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._lazy import cached_property
 from ..._types import Array
 from .. import kernels
 from ..law_types import Family, Part, Parts

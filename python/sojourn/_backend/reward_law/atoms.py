@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ..._errors import LimitError
+from ..._lazy import cached_property
 from ..._types import Array, Indices
 from ..reward_types import Chances, Complex
 from .holding import Exit

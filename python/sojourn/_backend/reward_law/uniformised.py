@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
+from ..._lazy import cached_property
 from ..._types import Array, Indices
 from ..reward_types import Chances, Steps
 

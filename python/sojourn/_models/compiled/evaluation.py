@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 import numpy as np
 
 from ..._backend import backend, backend_name, kernels
 from ..._backend.tape_types import Program
 from ..._errors import ModelError, SojournError
+from ..._lazy import cached_property
 from ..._types import Array
 from ..model import Model
 from .question import Choice, Question

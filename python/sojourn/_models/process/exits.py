@@ -19,23 +19,19 @@ _SAME_TIME = 1e-12
 
 
 def exits_of(transitions: Sequence[Transition], states: States) -> list[Exits]:
-    groups: list[list[int]] = [[] for _ in states.names]
-    targets = []
+    found: list[tuple[list[int], list[int], list[Law]]] = [([], [], []) for _ in states.names]
     for k, transition in enumerate(transitions):
         place = f"transitions[{k}]"
-        groups[states.index(transition.source, place)].append(k)
+        group, targets, laws = found[states.index(transition.source, place)]
+        group.append(k)
         targets.append(states.index(transition.target, place))
+        laws.append(transition.time)
     exits = [
-        Exits(
-            [targets[k] for k in group],
-            [transitions[k].time for k in group],
-            _probabilities(transitions, group),
-        )
-        for group in groups
+        Exits(targets, laws, _probabilities(transitions, group)) for group, targets, laws in found
     ]
     fixed = [transition.time._fixed_times() for transition in transitions]
     if any(fixed):
-        for group, stay in zip(groups, exits, strict=True):
+        for (group, _, _), stay in zip(found, exits, strict=True):
             if stay.probabilities is None and len(group) > 1:
                 _refuse_ties(transitions, {k: fixed[k] for k in group})
         if any(times[0] == 0 for times in fixed if times):

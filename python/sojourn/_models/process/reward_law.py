@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..._backend.markov_types import Answer
 from ..._backend.renewal_types import Gauge
 from ..._backend.reward_types import Earning, Totals
 from ..._errors import ModelError
+from ..._lazy import cached_property
 from ..._quantiles import quantiles
 from ..._types import Array, ArrayLike, Floats
 from ..solvers.dynamics import Demand, Dynamics

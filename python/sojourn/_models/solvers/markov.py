@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..._backend import kernels
 from ..._backend.markov_types import Answer, Chain, Limit
 from ..._backend.renewal_types import Gauge
 from ..._backend.reward_types import Earning, Totals
+from ..._lazy import cached_property
 from ..._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 

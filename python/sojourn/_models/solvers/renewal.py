@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..._backend import kernels
 from ..._backend.markov_types import Answer
 from ..._backend.renewal_types import Gauge, Question, Stay
 from ..._backend.reward_types import Earning, Totals
+from ..._lazy import cached_property
 from ..._types import Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 from .embedded import ERROR, METHOD, Embedded, Exits
@@ -32,7 +32,7 @@ class RenewalDynamics(Dynamics):
     ) -> None:
         self._names, self._exits, self._age = names, exits, age
         self.size, self.initial = len(initial), initial
-        self._absorbing = np.zeros(self.size, bool) if absorbing is None else absorbing
+        self._absorbing = absorbing
         self._aged: list[int] = np.flatnonzero(initial).tolist() if age > 0 else []
 
     @cached_property
@@ -44,11 +44,13 @@ class RenewalDynamics(Dynamics):
     @cached_property
     def _stays(self) -> list[Exits]:
         """The exits of each state as the kernels see them."""
-        stays = [
-            Exits((), ()) if absorbs else exits
-            for exits, absorbs in zip(self._exits, self._absorbing.tolist(), strict=True)
-        ]
-        return stays + [stays[i].after(self._age, self._names[i]) for i in self._aged]
+        stays = list(self._exits)
+        if self._absorbing is not None:
+            for i in np.flatnonzero(self._absorbing).tolist():
+                stays[i] = Exits((), ())
+        for i in self._aged:
+            stays.append(stays[i].after(self._age, self._names[i]))
+        return stays
 
     @cached_property
     def _origins(self) -> tuple[Indices, Indices]:
@@ -155,7 +157,7 @@ class RenewalDynamics(Dynamics):
         return type(self)(self._names, self._exits, initial, self._age, self._absorbing)
 
     def stopped(self, targets: Mask) -> Self:
-        absorbing = self._absorbing | targets
+        absorbing = targets if self._absorbing is None else self._absorbing | targets
         return type(self)(self._names, self._exits, self.initial, self._age, absorbing)
 
     def returning(self, state: int) -> Self:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from ... import _checks as check
 from ..._backend import kernels
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
+from ..._lazy import cached_property
 from ..._memory import require_memory
 from ..._types import Array, ArrayLike
 from ..solvers.dynamics import demand

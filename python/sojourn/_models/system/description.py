@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -11,6 +10,7 @@ from ... import _checks as check
 from ..._backend.structure_types import Circuit
 from ..._errors import ModelError
 from ..._laws import as_law
+from ..._lazy import cached_property
 from ..._parameter import Parameter, Visit
 from ..repairable import Repairable
 from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from ..._lazy import cached_property
 from ..._types import Array, Mask
 from ..repairable import Repairable
 from .component import Component

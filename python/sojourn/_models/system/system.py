@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from itertools import compress
 from typing import TYPE_CHECKING, Unpack
 
@@ -11,6 +10,7 @@ import numpy as np
 from ... import _checks as check
 from ..._backend.markov_types import Answer
 from ..._checks import DEFAULT_TOL
+from ..._lazy import cached_property
 from ..._types import Array, ArrayLike, Floats
 from ..repairable import Repairable
 from ..solvers.dynamics import Demand, Run, demand

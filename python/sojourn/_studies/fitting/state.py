@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from ... import _checks as check
 from ..._errors import ModelError
 from ..._laws import Law
+from ..._lazy import cached_property
 from ..._types import Array
 from .families import EXPONENTIAL, FAMILIES, Family, Observed
 from .likelihood import Times

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import Any
 
 from ... import _checks as check
 from ..._errors import ModelError
+from ..._lazy import cached_property
 from ..._models.model import Model
 from ..._models.system.blocks import VOTE, Block, Input, at_least, from_listing, listing
 from ..._models.system.dependence.common_cause import CommonCause

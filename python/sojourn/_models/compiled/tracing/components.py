@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from .... import _checks as check
 from ...._laws import Law
+from ...._lazy import cached_property
 from ...repairable import Repairable
 from ...system import parts
 from ...system.component import _CHECKS, LIFE_KEYS, REPAIR_KEYS, Component

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from .... import _checks as check
 from .... import _laws as laws
 from ...._backend.law_types import Family
 from ...._backend.tape_types import LawForm, Survival
+from ...._lazy import cached_property
 from .symbols import Number, Pair, Symbol, Untraced, exp, gamma, log1p, sqrt, total, varies
 from .tracer import Tracer
 from .vectors import vector

@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...._backend.tape_types import Affine, Markov, Race, Reading, Renewal, StayForm
+from ...._lazy import cached_property
 from ...._types import Indices, Mask
 from . import vectors
 from .laws import TracedLaw

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from functools import cached_property
 
 import numpy as np
 
 from .... import _checks as check
+from ...._lazy import cached_property
 from ...._types import Mask
 from ...process import MarkovChain, SemiMarkov
 from ...process.process import Process

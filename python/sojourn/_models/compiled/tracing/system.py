@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, reduce
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from .... import _checks as check
+from ...._lazy import cached_property
 from ...process.process import Process
 from ...system.blocks import Input, listing
 from ...system.circuit import in_series
