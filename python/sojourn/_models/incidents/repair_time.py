@@ -32,12 +32,15 @@ class RepairTime:
         self._sums: dict[int, PoissonSum] = {}
 
     def mean(self) -> Floats:
+        """The expected total."""
         return check.shaped(np.array(self._mean), self._mean.shape)
 
     def var(self) -> Floats:
+        """The variance of the total."""
         return check.shaped(np.array(self._variance), self._mean.shape)
 
     def std(self) -> Floats:
+        """The standard deviation of the total."""
         return self.var() ** 0.5
 
     def cdf(self, x: ArrayLike) -> Floats:
@@ -63,6 +66,7 @@ class RepairTime:
         return self._within_tol(values, worst)
 
     def median(self) -> Floats:
+        """The least total with `cdf` at least one half."""
         return self.ppf(0.5)
 
     def plot(self, *, ax: Any = None) -> Any:

@@ -92,18 +92,22 @@ class PassageLaw:
         return check.shaped(times, levels.shape)
 
     def median(self, *, tol: float | None = None) -> float:
+        """The least time by which half have arrived."""
         return float(self.ppf(0.5, tol=tol))
 
     def mean(self, *, tol: float | None = None) -> float:
+        """The expected time, which is infinite if the targets may never be reached."""
         want = self._demand(tol)
         return math.inf if self._may_miss(want) else self._time_to_settle(want)
 
     def var(self, *, tol: float | None = None) -> float:
+        """The variance of the time, which is infinite if the mean is."""
         if math.isinf(self.mean(tol=tol)):
             return math.inf
         return max(self._dynamics.settling_variance(self._demand(tol)), 0.0)
 
     def std(self, *, tol: float | None = None) -> float:
+        """The standard deviation of the time."""
         return math.sqrt(self.var(tol=tol))
 
     def ends_in(self, states: StateSet, *, tol: float | None = None) -> float:

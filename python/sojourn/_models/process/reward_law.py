@@ -107,6 +107,7 @@ class RewardLaw:
         return self._want.met(self._at_most(found, sharp=False), lambda _: found)
 
     def median(self) -> float:
+        """The least total with `cdf` at least one half."""
         return float(self.ppf(0.5))
 
     def mean(self) -> float:

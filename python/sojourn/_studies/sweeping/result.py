@@ -65,6 +65,7 @@ class Sweep(Mapping[str, Any]):
     __eq__ = object.__eq__
 
     def to_pandas(self) -> Any:
+        """The columns as a data frame."""
         return extra("pandas", "a data frame").DataFrame(dict(self))
 
     def plot(self, x: str | None = None, y: str | None = None, *, ax: Any = None) -> Any:
