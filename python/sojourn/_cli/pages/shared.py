@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 from typing import Any
 
 from ..._checks import DEFAULT_TOL
@@ -96,7 +95,7 @@ def add_model(page: Page, model: Any) -> None:
         if model.structure is not None:
             page.model.append(page.figure(f"The {kind}.", model.draw))
         for mode in list(model.modes)[:_MOST_DRAWINGS]:
-            draw = partial(model.mode(mode).draw, None)
+            draw = model.mode(mode).draw
             page.model.append(page.figure(f"The {kind} in the mode {mode}.", draw))
     page.model.append(tables_of(model))
 
