@@ -21,6 +21,11 @@ test: build
 trust: build
 	PYTHONPATH=tests OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m trust $(TRUST)
 
+# Records new public names, flags, JSON fields and stored files. See docs/compatibility.md.
+.PHONY: promises
+promises: build
+	PYTHONPATH=tests $(BIN)/python -m promises
+
 build: $(BUILT)
 
 lint: build

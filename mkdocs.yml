@@ -34,6 +34,7 @@ nav:
       - chain-files.md
       - command-line.md
       - api.md
+      - compatibility.md
   - Background:
       - methods.md
       - markov-chains.md

@@ -83,7 +83,7 @@ def if_answered(measure: Callable[[], Any], notes: list[str]) -> Any:
 
 
 def print_json(model: Any, figures: Mapping[str, Any]) -> None:
-    """Strict JSON, in which an infinite number is the string "inf"."""
+    """Strict JSON, in which an infinite number is the string "inf", and nan is null."""
     head = {"format": JSON_FORMAT, "name": model.name, "backend": backend_name()}
     print(json.dumps(_plain({**head, "time_unit": model.time_unit, **figures}), indent=2))
 
@@ -95,7 +95,9 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
 
 
 def figure(value: float | None, unit: str = "") -> str:

@@ -81,11 +81,20 @@ def read(path: Path) -> Any:
             'line 1: the file is empty. Run "sojourn examples four_states" for one to start from.'
         )
     top = Section(table, folder=path.parent)
-    version = top.value("format", None)
+    refuse_newer(version := top.value("format", None))
     if type(version) is not int or version != FORMAT:
         found = "it is missing" if version is None else f"{version!r} is not a known format"
         raise ModelError(f"format: {found}. Write format = {FORMAT} at the top of the file.")
     return read_model(top)
+
+
+def refuse_newer(version: object) -> None:
+    """For the number in a TOML file, or in what sojourn adds to a file of another tool's format."""
+    if type(version) is int and version > FORMAT:
+        raise ModelError(
+            f"format {version} is newer than this sojourn, which reads format {FORMAT}. "
+            "Upgrade sojourn."
+        )
 
 
 def read_model(section: Section) -> Any:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
+from ..files import FORMAT, refuse_newer
 
 MOST_STATES = 2**31 - 1
 _NOTES = "sojourn:"
@@ -61,7 +62,7 @@ def label_sets(chain: Explicit) -> tuple[list[list[str]], Indices]:
 
 
 def notes_line(notes: dict[str, Any], comment: str) -> str:
-    return f"{comment} {_NOTES} {json.dumps(notes)}"
+    return f"{comment} {_NOTES} {json.dumps({'format': FORMAT, **notes})}"
 
 
 def notes_in(content: bytes, comment: str) -> dict[str, Any]:
@@ -69,7 +70,9 @@ def notes_in(content: bytes, comment: str) -> dict[str, Any]:
     if found is None:
         return {}
     with trusting_notes():
-        return dict(json.loads(content[found.end() : content.find(b"\n", found.end())]))
+        notes = dict(json.loads(content[found.end() : content.find(b"\n", found.end())]))
+    refuse_newer(notes.pop("format", None))
+    return notes
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from xml.etree.ElementTree import Element
 from ..._errors import ModelError
 from ..._models.system.blocks import AND, NOT, OR, VOTE, XOR, Block, Input, house_event
 from ..._models.system.fault_tree import FaultTree
+from ..files import refuse_newer
 from .document import Definition, Names, attribute, definitions, parse, truth, unsupported
 from .escapes import restore_names
 from .expressions import Expressions
@@ -34,6 +35,9 @@ _TIME_UNITS = {"hours": "h", "hours-1": "h", "years": "y", "years-1": "y", "fit"
 
 def read(path: Path) -> FaultTree:
     root = parse(path)
+    for mark in root.iterfind(f"attributes/attribute[@name='{OWN}format']"):
+        version = mark.get("value", "")[:9]
+        refuse_newer(int(version) if version.isdecimal() else None)
     if root.find(f"attributes/attribute[@name='{ESCAPED}']") is not None:
         restore_names(root)
     events, parameters = definitions(root)

@@ -16,7 +16,7 @@ from ..._models.system.parts import Part
 from ..._models.system.system import System
 from ..._parameter import Parameter
 from ..blocks import Namer
-from ..files import replacing
+from ..files import FORMAT, replacing
 from .escapes import escape_names
 from .expressions import MISSION_TIME, repairable
 from .reading import ESCAPED, OWN
@@ -72,7 +72,7 @@ class _Document:
 
     def _write_attributes(self, parent: Element) -> None:
         model = self._model
-        own = {"name": model.name, "time-unit": model.time_unit}
+        own = {"format": str(FORMAT), "name": model.name, "time-unit": model.time_unit}
         if model.structure is not None:
             own["top"] = self._name(model.structure)
         own |= {f"mode-{mode}": self._name(item) for mode, item in model.modes.items()}

@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict, Unpack
 
 if TYPE_CHECKING:
     from .result import Fit
 
 LawChoice: TypeAlias = str | Mapping[Any, str]
+
+
+class Reading(TypedDict, total=False):
+    """What an ambiguous file leaves open."""
+
+    encoding: str | None
+    separator: str | None
+    decimal: str | None
+    dates: str | None
+    timezone: str | None
+    sheet: str | None
 
 
 def fit(
@@ -24,7 +35,7 @@ def fit(
     failed: Iterable[Any] | None = None,
     initial: Any = None,
     name: str = "",
-    **table: str | None,
+    **table: Unpack[Reading],
 ) -> Fit:
     """Fit a semi-Markov process to a log, by maximum likelihood.
 
@@ -88,7 +99,7 @@ def fit_incidents(
     end: Any = None,
     time_unit: str | None = None,
     name: str = "",
-    **table: str | None,
+    **table: Unpack[Reading],
 ) -> Fit:
     """Fit `Incidents` to counts or to event times, by maximum likelihood.
 

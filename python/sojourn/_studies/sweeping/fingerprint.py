@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import pickle
 from collections.abc import Mapping
-from types import SimpleNamespace
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,8 @@ class _Canonical(pickle.Pickler):
     """Stands something plain in for whatever pickles with caches, in no order, or not at all."""
 
     def persistent_id(self, thing: Any) -> str | None:
+        if isinstance(thing, type | FunctionType) and thing.__module__.startswith("sojourn."):
+            return thing.__qualname__  # whichever module holds it
         if isinstance(thing, np.ndarray):
             if thing.dtype.kind == "O":
                 return fingerprint(thing.tolist())
