@@ -39,6 +39,11 @@ format: $(VENV)/.tools
 	$(BIN)/ruff check --fix .
 	$(BIN)/clang-format -i $(CXX_FILES)
 
+.PHONY: fuzz
+# FUZZ takes the arguments of `python -m fuzz`, such as "--guided --seconds 900 toml".
+fuzz: build
+	PYTHONPATH=tests OPENBLAS_NUM_THREADS=1 $(BIN)/python -m fuzz $(FUZZ)
+
 # The peers live in an environment of their own. BENCH takes pytest's arguments, PUBLIC the folder
 # of the public models, and AGAINST a saved run.json.
 BENCH ?= benchmarks

@@ -33,6 +33,7 @@ nav:
       - tables.md
       - chain-files.md
       - command-line.md
+      - limits.md
       - api.md
       - compatibility.md
   - Background:

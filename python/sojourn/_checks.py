@@ -16,6 +16,7 @@ from ._parameter import Parameter
 from ._types import Array, ArrayLike, Floats
 
 DEFAULT_TOL = 1e-8
+_LONGEST_COMPARED = 200
 
 
 def number(value: object, place: str) -> float:
@@ -24,7 +25,7 @@ def number(value: object, place: str) -> float:
         if isinstance(value, np.ndarray) and value.ndim == 0:
             value = unmasked(value, place).item()
         if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Real)):
-            raise ModelError(f"{place}: {value!r} is not a number. Give a number.")
+            raise ModelError(f"{place}: {value!r:.80} is not a number. Give a number.")
         try:
             value = float(value)
         except OverflowError:
@@ -181,8 +182,8 @@ def unknown(kind: str, name: object, known: Iterable[str], place: str) -> ModelE
     import difflib
 
     names = list(islice(known, 5000))
-    folded = {n.casefold(): n for n in names}
-    nearest = difflib.get_close_matches(str(name).casefold(), folded, n=1)
+    folded = {n[:_LONGEST_COMPARED].casefold(): n for n in names}
+    nearest = difflib.get_close_matches(str(name)[:_LONGEST_COMPARED].casefold(), folded, n=1)
     choices = ", ".join(f'"{n}"' for n in names[:12]) + (", ..." if len(names) > 12 else "")
     if nearest:
         remedy = f'Did you mean "{folded[nearest[0]]}"?'

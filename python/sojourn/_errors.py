@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+_LONGEST_MESSAGE = 1200
 
 
 class SojournError(Exception):
@@ -30,6 +33,10 @@ class LimitError(SojournError):
     """The work would pass a limit. The message names the limit and how to raise it."""
 
 
+class TooLargeError(LimitError, ModelError):
+    """An input passes a limit of size or nesting, and so is bad input too."""
+
+
 class SojournWarning(UserWarning):
     """sojourn went on, but with something other than what was given."""
 
@@ -40,7 +47,17 @@ def within(place: object) -> Iterator[None]:
     try:
         yield
     except ModelError as error:
-        raise type(error)(f"{place}, {error}" if place != "" else str(error)) from None
+        raise placed(place, error) from None
+
+
+def placed(place: object, error: ModelError) -> ModelError:
+    """The error with `place` before its message, whose middle is left out if it is very long."""
+    message = f"{place}, {error}" if place != "" else str(error)
+    if len(message) > _LONGEST_MESSAGE:
+        message = re.sub(r"(\S{200})\S{20,}(\S{20})", r"\1...\2", message)
+    if len(message) > _LONGEST_MESSAGE:
+        message = f"{message[: _LONGEST_MESSAGE // 3]} ... {message[-_LONGEST_MESSAGE // 2 :]}"
+    return type(error)(message)
 
 
 def warn(message: str) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from ._errors import LimitError, ModelError
 
-_VARIABLE = "SOJOURN_MEMORY_LIMIT"
+VARIABLE = "SOJOURN_MEMORY_LIMIT"
 _UNITS = {"": 0, "K": 1, "M": 2, "G": 3, "T": 4}
 _SHARE_OF_FREE = 0.8
 _NOT_WORTH_ASKING = 32e6
@@ -23,25 +23,30 @@ _CGROUPS = (
 
 def memory_limit() -> float:
     """Bytes that one piece of work may hold: the variable's value, or most of what is free."""
-    given = os.environ.get(_VARIABLE)
+    given = os.environ.get(VARIABLE)
     if not given:
         return _SHARE_OF_FREE * _free_bytes()
     match = re.fullmatch(r"\s*(\d+\.?\d*(?:E\+?\d+)?)\s*([KMGT]?)(I?)B?\s*", given.upper())
     if not match:
-        raise ModelError(f'{_VARIABLE}: "{given}" is not a size. Write one such as 500MB or 4GB.')
+        raise ModelError(f'{VARIABLE}: "{given}" is not a size. Write one such as 500MB or 4GB.')
     return float(match[1]) * (1024 if match[3] else 1000) ** _UNITS[match[2]]
+
+
+def limit_is_given() -> bool:
+    """Whether the user has set the limit, which then replaces every smaller default budget."""
+    return bool(os.environ.get(VARIABLE))
 
 
 def require_memory(needed: float, what: str, remedy: str) -> None:
     """Raise LimitError if `what` would need more bytes than the limit."""
-    if needed < _NOT_WORTH_ASKING and _VARIABLE not in os.environ:
+    if needed < _NOT_WORTH_ASKING and VARIABLE not in os.environ:
         return
     if needed > (limit := memory_limit()):
-        enough = _size(max(2 * limit, 1.25 * needed)).replace(" ", "")
-        example = f", such as {_VARIABLE}={enough}" if needed < _LARGEST_MACHINE else ""
+        enough = in_words(max(2 * limit, 1.25 * needed)).replace(" ", "")
+        example = f", such as {VARIABLE}={enough}" if needed < _LARGEST_MACHINE else ""
         raise LimitError(
-            f"{what} needs {_size(needed)} of memory, and the limit is {_size(limit)}. "
-            f"{remedy} Or raise the limit with {_VARIABLE}{example}."
+            f"{what} needs {in_words(needed)} of memory, and the limit is {in_words(limit)}. "
+            f"{remedy} Or raise the limit with {VARIABLE}{example}."
         )
 
 
@@ -50,16 +55,16 @@ def require_diagram_memory(needed: float, what: str, remedy: str) -> None:
 
     A hopeless one would take minutes to fill a large machine, so by default it gets a budget.
     """
-    if needed > DIAGRAM_BUDGET and not os.environ.get(_VARIABLE):
+    if needed > DIAGRAM_BUDGET and not limit_is_given():
         raise LimitError(
-            f"{what} needs at least {_size(needed)} of memory, and by default a diagram may take "
-            f"{_size(DIAGRAM_BUDGET)}. {remedy} Or allow more with {_VARIABLE}, such as "
-            f"{_VARIABLE}=16GB."
+            f"{what} needs at least {in_words(needed)} of memory, and by default a diagram may "
+            f"take {in_words(DIAGRAM_BUDGET)}. {remedy} Or allow more with {VARIABLE}, such as "
+            f"{VARIABLE}=16GB."
         )
     require_memory(needed, what, remedy)
 
 
-def _size(count: float) -> str:
+def in_words(count: float) -> str:
     for unit in ("B", "kB", "MB", "GB", "TB"):
         if count < 999.5:
             return f"{count:.3g} {unit}"

@@ -126,8 +126,8 @@ def test_a_path_that_is_no_model_file_is_refused(tmp_path):
             sj.load(tmp_path / name)
 
 
-def test_a_likely_misspelt_state_is_pointed_out(load):
-    with pytest.warns(sj.SojournWarning, match='"runing".*"running"'):
+def test_a_likely_misspelt_state_is_refused(load):
+    with pytest.raises(sj.ModelError, match='"runing".*"running".*states'):
         load(CHAIN.replace('to = "running"', 'to = "runing"'))
 
 

@@ -10,7 +10,8 @@ from itertools import takewhile
 from pathlib import Path
 
 from .._examples import example_file, example_files
-from .._formats.files import as_toml, load, read_text
+from .._formats.files import as_toml, load
+from .._formats.toml_text import read_text
 from .common import JSON_FORMAT, table
 
 

@@ -7,12 +7,14 @@ from typing import Any
 
 from .. import _checks as check
 from .._errors import ModelError, within
+from .._limits import DEEPEST, too_deep
 from .._models.system import blocks
 from .._models.system.blocks import ALWAYS_UP, Block, Input
 from .._models.system.network import network
 from .._models.system.system import System
 from .dependence import STANDBY_KEYS, read_standby, write_standby
 from .section import Section, Writer
+from .toml_text import NAME_INNER_BLOCKS
 
 _INLINE_DEPTH = 3
 _LISTS: dict[str, Callable[..., Block]] = {
@@ -26,10 +28,12 @@ _COUNTS: dict[str, Callable[..., Block]] = {"at_least": blocks.at_least, "vote":
 _NETWORK = ("links", "one_way", "source", "sink", "nodes")
 
 
-def read_input(value: object, place: str, file: Section) -> Input:
-    """A name, or the table of a block."""
+def read_input(value: object, place: str, file: Section, depth: int = 1) -> Input:
+    """A name, or the table of a block that is so many blocks deep."""
     if not isinstance(value, dict):
         return check.text(str(value) if type(value) is int else value, place)
+    if depth > DEEPEST:
+        raise too_deep(f"{place:.60}...: blocks are written in place", NAME_INNER_BLOCKS)
     table = file.child(value, place)
     table.allow(*_LISTS, *_COUNTS, "of", "not", "occurred", *_NETWORK, *STANDBY_KEYS)
     if "standby" in table:
@@ -37,33 +41,33 @@ def read_input(value: object, place: str, file: Section) -> Input:
     for word, make in _LISTS.items():
         if word in table:
             table.allow(word)
-            return _made(place, make, *_inputs(table, word))
+            return _made(place, make, *_inputs(table, word, depth))
     for word, make in _COUNTS.items():
         if word in table:
             table.allow(word, "of")
-            return _made(place, make, table.value(word), *_inputs(table, "of"))
+            return _made(place, make, table.value(word), *_inputs(table, "of", depth))
     if "not" in table:
         table.allow("not")
-        return blocks.NOT(read_input(table.value("not"), table.at("not"), table))
+        return blocks.NOT(read_input(table.value("not"), table.at("not"), table, depth + 1))
     if "occurred" in table:
         table.allow("occurred")
         if not isinstance(occurred := table.value("occurred"), bool):
             raise ModelError(f"{table.at('occurred')}: got {occurred!r}. Write true or false.")
         return blocks.house_event(occurred)
     if any(key in table for key in _NETWORK):
-        return _read_network(table)
+        return _read_network(table, depth)
     raise ModelError(
         f'{place}: the table is no block. Write one such as {{ series = ["a", "b"] }} or '
         '{ at_least = 2, of = ["a", "b", "c"] }.'
     )
 
 
-def read_inputs(table: Section) -> dict[str, Input]:
-    return {name: read_input(table.value(name), table.at(name), table) for name in table}
+def read_inputs(table: Section, depth: int = 1) -> dict[str, Input]:
+    return {name: read_input(table.value(name), table.at(name), table, depth) for name in table}
 
 
-def _inputs(table: Section, key: str) -> list[Input]:
-    return [read_input(value, place, table) for value, place in table.items(key)]
+def _inputs(table: Section, key: str, depth: int) -> list[Input]:
+    return [read_input(value, place, table, depth + 1) for value, place in table.items(key)]
 
 
 def _made(place: str, make: Callable[..., Block], *inputs: object, **options: object) -> Block:
@@ -71,17 +75,18 @@ def _made(place: str, make: Callable[..., Block], *inputs: object, **options: ob
         return make(*inputs, **options)
 
 
-def _read_network(table: Section) -> Block:
+def _read_network(table: Section, depth: int) -> Block:
     table.allow(*_NETWORK)
     options = {key: table.value(key) for key in ("source", "sink")}
     for key in ("links", "one_way"):
         options[key] = [
-            [*link[:2], read_input(link[2], place, table)]
+            [*link[:2], read_input(link[2], place, table, depth + 1)]
             if isinstance(link, list) and len(link) == 3
             else link
             for link, place in (table.items(key) if key in table else [])
         ]
-    return _made(table.place, network, nodes=read_inputs(table.section("nodes", {})), **options)
+    nodes = read_inputs(table.section("nodes", {}), depth + 1)
+    return _made(table.place, network, nodes=nodes, **options)
 
 
 class Namer:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import difflib
 import math
-from contextvars import ContextVar
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from .. import _checks as check
 from .._errors import ModelError, warn, within
+from .._limits import require_room
 from .._models.repairable import Repairable
 from .._models.system.component import KEYS, Component
 from .._models.system.parts import Held, Part
@@ -21,7 +21,7 @@ from .tables import TableOptions, header_key, read_table
 
 _LAWS = ("life", "repair")
 _MENDING = ("mttr", "repair_rate", "model")
-_loading: ContextVar[tuple[Path, ...]] = ContextVar("sojourn_loading", default=())
+_MEMORY_PER_ROW = 1500
 
 
 def read_components(
@@ -29,8 +29,9 @@ def read_components(
 ) -> tuple[dict[str, Part], dict[str, str]]:
     """The components under `key`, and their descriptions. A plain number is called `constant`."""
     if isinstance(section.value(key), str):
+        path = section.path(key)
         with within(section.text(key)):
-            return _read_entries(_rows(section, section.path(key), constant), constant)
+            return _read_entries(_rows(section, path, constant), constant)
     table = section.section(key)
     entries = {}
     for name, value in table.table.items():
@@ -73,14 +74,8 @@ def _read_model(entry: Section) -> Repairable:
         model = files.read_model(entry.section("model"))
     else:
         path = entry.path("model")
-        if path.resolve() in _loading.get():
-            raise ModelError(f"{entry.at('model')}: {path.name} contains itself. Break the cycle.")
-        token = _loading.set((*_loading.get(), path.resolve()))
-        try:
-            with within(entry.at("model")):
-                model = files.load(path)
-        finally:
-            _loading.reset(token)
+        with within(entry.at("model")):
+            model = files.load(path)
     if not isinstance(model, Repairable):
         raise ModelError(
             f"{entry.at('model')}: {type(model).__name__} is not up or down. "
@@ -94,6 +89,7 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
     texts = ("name", "description", "model")
     known = [*texts, constant, *(key for key in KEYS if key not in _LAWS)]
     table = read_table(path, _table_options(section), expected=known)
+    require_room(len(table) * _MEMORY_PER_ROW, f"reading {len(table):,} components", "Give fewer.")
     for key in map(header_key, table.headers):
         if key not in known and difflib.get_close_matches(key, known, cutoff=0.7):
             raise check.unknown("column", key, known, "headers")

@@ -10,15 +10,17 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from .. import _checks as check
 from .._errors import ModelError, within
+from .including import read_once
+from .opening import size_of, within_means
 from .parameters import Parameters
 from .section import Section, Writer
+from .toml_text import read_toml
 
 FORMAT = 1
 
@@ -38,8 +40,6 @@ _SUFFIXES: dict[str, str] = {
     ".xml": "open_psa",
 }
 
-_being_read: ContextVar[tuple[str, ...]] = ContextVar("sojourn_files", default=())
-
 
 def load(path: str | os.PathLike[str]) -> Any:
     """Read a model from a file, in the format that its suffix names.
@@ -51,11 +51,9 @@ def load(path: str | os.PathLike[str]) -> Any:
     True
     """
     file = _as_path(path, "load")
-    with _naming(file), _not_inside_itself(file):
-        if file.is_dir():
-            raise ModelError("path: this is a folder. Give the path of a model file.")
-        file.stat()
-        return _module_for(file).read(file)
+    with _naming(file), within_means():
+        size_of(file)
+        return read_once(file, _module_for(file).read)
 
 
 def save(model: Any, path: str | os.PathLike[str]) -> Path:
@@ -64,19 +62,18 @@ def save(model: Any, path: str | os.PathLike[str]) -> Path:
         module = _module_for(file)
         if not hasattr(module, "write"):
             raise ModelError("suffix: this format can only be read. Save as .toml.")
-        module.write(model, file)
+        try:
+            module.write(model, file)
+        except UnicodeEncodeError as error:
+            raise ModelError(
+                f"save: a name holds {error.object[error.start]!r}, which is no character. "
+                "Rename it."
+            ) from None
     return file
 
 
 def read(path: Path) -> Any:
-    import tomllib
-
-    text = read_text(path)
-    try:
-        table = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise ModelError(f"not valid TOML: {error}. Mend the file there.") from None
-    if not table:
+    if not (table := read_toml(path)):
         raise ModelError(
             'line 1: the file is empty. Run "sojourn examples four_states" for one to start from.'
         )
@@ -138,18 +135,6 @@ def write_model(model: Any, writer: Writer) -> dict[str, Any]:
     raise ModelError(f"save: a {type(model).__name__} has no kind of file. Pickle it instead.")
 
 
-def read_text(path: Path) -> str:
-    """The text of a file in UTF-8 or, with its byte-order mark, UTF-16."""
-    data = path.read_bytes()
-    try:
-        return data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(
-            f"line {line}: the byte {data[error.start]:#x} is not UTF-8. Save the file as UTF-8."
-        ) from None
-
-
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A file to write, which takes the place of `path` only once it is whole."""
@@ -176,18 +161,6 @@ def _naming(file: Path) -> Iterator[None]:
     except OSError as error:
         other = "" if error.filename in (None, str(file)) else f", {error.filename}"
         raise ModelError(f"{file}{other}: {error.strerror or error}. Check the path.") from None
-
-
-@contextmanager
-def _not_inside_itself(file: Path) -> Iterator[None]:
-    real, outer = os.path.realpath(file), _being_read.get()
-    if real in outer:
-        raise ModelError("path: the file includes itself. Name another file.")
-    token = _being_read.set((*outer, real))
-    try:
-        yield
-    finally:
-        _being_read.reset(token)
 
 
 def _as_path(path: Any, place: str) -> Path:

@@ -105,7 +105,9 @@ class Section:
 
     def path(self, key: str) -> Path:
         """A path, relative to the model file."""
-        return self.folder / self.text(key)
+        if "\0" in (name := self.text(key)):
+            raise ModelError(f"{self.at(key)}: {name!r:.80} is not a path. Give a file's name.")
+        return self.folder / name
 
     def child(self, table: object, place: str) -> Section:
         """Another table of the same file."""

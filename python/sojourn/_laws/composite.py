@@ -11,10 +11,13 @@ import numpy as np
 from .._backend.law_types import Family
 from .._checks import floats, listed, non_negative, probability
 from .._errors import ModelError
+from .._limits import DEEPEST, require_room, too_deep
 from .._parameter import Visit
 from .._shares import rescaled, summing_to_one
 from .._types import Array, ArrayLike
 from .law import Law
+
+_MEMORY_PER_PART = 400
 
 
 class Empirical(Law):
@@ -74,6 +77,7 @@ class Mixture(Law):
     """
 
     _terms: list[tuple[float, Law]]
+    _depth: int
 
     def __init__(
         self, laws: Iterable[Any], weights: Iterable[float], *, shift: float | None = None
@@ -93,6 +97,14 @@ class Mixture(Law):
                 f"Mixture: got {len(terms)} laws and {len(chances)} weights. "
                 "Give one or more laws, and a weight for each."
             )
+        inner = (law._depth for law in terms if isinstance(law, Mixture))
+        self.__dict__["_depth"] = depth = 1 + max(inner, default=0)
+        if depth > DEEPEST:
+            raise too_deep("Mixture: mixtures nest", "List all their laws in one mixture.")
+        count = sum(len(law._parts) for law in terms)
+        require_room(
+            count * _MEMORY_PER_PART, f"Mixture: a mixture of {count:,} laws", "Give fewer."
+        )
         shares = summing_to_one(chances, "Mixture: the weights")
         later = self._hold({"laws": terms, "weights": chances}, shift)
         self.__dict__["_terms"] = [(s, law) for s, law in zip(shares, terms, strict=True) if s > 0]

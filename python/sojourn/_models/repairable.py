@@ -40,6 +40,10 @@ class Repairable(Model):
         """How often it goes from up to down in the long run, planned stops included."""
         return self.failure_frequency(tol=tol)
 
+    def _frequencies(self, tol: float) -> tuple[float, float]:
+        """Of failures and of all stops. Asking twice would double the work at each level."""
+        return self.failure_frequency(tol=tol), self._stop_frequency(tol)
+
     def _up_and_down(self, times: Array, tol: float) -> tuple[Array, Array]:
         """The availability and the unavailability at one-dimensional times."""
         up, down = self.availability(times, tol=tol), self.unavailability(times, tol=tol)

@@ -5,11 +5,13 @@ from __future__ import annotations
 import ast
 import inspect
 import math
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .. import _checks as check
-from .._errors import ModelError
+from .._errors import ModelError, TooLargeError
+from .._limits import DEEPEST_FORMULA, MOST_DIGITS, too_deep
 from .._models.model import Model
 
 CHANCES_OF_UP = (
@@ -55,7 +57,9 @@ def checked_model(model: object, place: str) -> Model:
 def parsed(text: object, place: str) -> ast.expr:
     """The syntax tree of an expression. It is only ever read, never run."""
     try:
-        return ast.parse(check.text(text, place).strip(), mode="eval").body
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of what would be unwise in a program
+            tree = ast.parse(check.text(text, place).strip(), mode="eval").body
     except ModelError:
         raise
     except (SyntaxError, ValueError, RecursionError, MemoryError):
@@ -63,6 +67,24 @@ def parsed(text: object, place: str) -> ast.expr:
             f"{place}: {text!r:.80} cannot be read. Write a measure as in availability(t=300), "
             "and put quotes round a name with odd marks, as in 'up->down.rate'."
         ) from None
+    _require_within_limits(tree, place)
+    return tree
+
+
+def _require_within_limits(tree: ast.expr, place: str) -> None:
+    level: list[ast.AST] = [tree]
+    for _ in range(DEEPEST_FORMULA + 1):
+        for value in (node.value for node in level if isinstance(node, ast.Constant)):
+            if isinstance(value, int) and value >= 10**MOST_DIGITS:
+                raise TooLargeError(
+                    f"{place}: a number has more than {MOST_DIGITS} digits, which is the limit. "
+                    "Write a shorter one."
+                )
+        if not (level := [child for node in level for child in ast.iter_child_nodes(node)]):
+            return
+    raise too_deep(
+        f"{place}: its terms follow or hold one another", "Group them in brackets.", DEEPEST_FORMULA
+    )
 
 
 def dotted(node: ast.expr) -> str | None:

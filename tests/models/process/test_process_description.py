@@ -212,10 +212,51 @@ def test_a_model_prints_its_transitions_and_settings():
     ]
 
 
-def test_a_likely_misspelt_state_is_pointed_out():
+def test_a_likely_misspelt_state_is_refused_unless_the_states_are_listed():
     rates = {("running", "repair"): 1, ("repair", "runing"): 2}
     moves = [sj.Transition(*ends, sj.Exponential(rate=rate)) for ends, rate in rates.items()]
     for kind, transitions in [(sj.MarkovChain, rates), (sj.SemiMarkov, moves)]:
-        with pytest.warns(sj.SojournWarning, match='"runing" is mentioned only once.*"running"'):
+        with pytest.raises(sj.ModelError, match='"runing" is never left.*"running"'):
             kind(transitions, up=["running"])
         assert kind(transitions, states=["running", "repair", "runing"]).states[-1] == "runing"
+
+
+@pytest.mark.parametrize(
+    "slip",
+    [
+        *("under repiar", "under repar", "under reppair", "under repaie", "undr repair"),
+        *("Under repair", "under_repair", "under repair ", "UNDER REPAIR"),
+    ],
+)
+def test_each_kind_of_slip_is_refused_as_a_target_and_as_a_source(slip):
+    cycle = {("new", "under repair"): 1, ("under repair", "old"): 1, ("old", "new"): 1}
+    for extra, never in [(("old", slip), "left"), ((slip, "new"), "entered")]:
+        with pytest.raises(sj.ModelError, match=f'"{slip}" is never {never}.*"under repair"'):
+            sj.MarkovChain(cycle | {extra: 1})
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        *("pump_a pump_b", "failedA failedB", "worn1 worn2", "UUDU UDUU", "up_down down_up"),
+        *("worn torn", "safe unsafe", "aB Ab", "a A", "s1_23 s12_3", "x+ x-", "fail_hi fail_lo"),
+    ],
+)
+def test_names_that_differ_on_purpose_are_two_states(pair):
+    assert len(sj.MarkovChain({("new", name): 1 for name in pair.split()}).states) == 3
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"up": ["close", "closed"]},
+        {"failed": ["closed"]},
+        {"labels": {"end": ["closed"]}},
+        {"rewards": {"cost": sj.Reward(states={"closed": 1})}},
+    ],
+)
+def test_a_state_that_the_model_speaks_of_elsewhere_is_meant(setting):
+    rates = {("close", "far"): 1, ("far", "close"): 1, ("far", "closed"): 1}
+    assert sj.MarkovChain(rates, **setting).states[-1] == "closed"
+    with pytest.raises(sj.ModelError, match="never left"):
+        sj.MarkovChain(rates)

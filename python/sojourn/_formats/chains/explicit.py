@@ -14,7 +14,6 @@ from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
 from ..files import FORMAT, refuse_newer
 
-MOST_STATES = 2**31 - 1
 _NOTES = "sojourn:"
 _NOTES_START_WITHIN = 4096
 

@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from ..._errors import ModelError, warn, within
-from ..._memory import require_memory
+from ..._limits import MOST_STATES, require_proportion, require_room
 from ..._types import Array, Indices, Mask
-from .explicit import MOST_STATES, Earnings, Explicit, label_sets, notes_in, notes_line
+from .explicit import Earnings, Explicit, label_sets, notes_in, notes_line
 from .text import COMPRESSIONS, NUMBER, Lines, read_bytes, rows, split_name, write_lines
 
 _ONE_MOVE = re.compile(rf"{NUMBER} {NUMBER} {NUMBER}( [A-Za-z_]\w*)?")
@@ -31,13 +31,15 @@ def read(path: Path) -> Explicit:
         line = content.count(b"\n", 0, kind.start())
         raise lines.error(line, "expected a CTMC.", "Only continuous-time chains can be read.")
     size, count, body = _sizes(lines)
-    require_memory(size * _BYTES_PER_STATE, f"{path}, with {size:,} states,", "Check that number.")
+    lines.require_room(
+        size * _BYTES_PER_STATE, f"line {lines.filled[0] + 1}: a chain of {size:,} states"
+    )
     places, sources, targets, rates = _moves(lines, body, size, count)
     lines.require(places, rates >= 0, "the rate is negative.")
     chain = Explicit(size, sources, targets, rates, {}, {}, notes_in(content, "#"))
     if (np.diff(sources) < 0).any():
         chain = chain.with_edges(np.argsort(sources, kind="stable"))
-    return chain._replace(labels=_labels(path, size), rewards=_rewards(path, chain))
+    return chain._replace(labels=_labels(path, size, len(content)), rewards=_rewards(path, chain))
 
 
 def _sizes(lines: Lines, size: int | None = None) -> tuple[int, int, Indices]:
@@ -96,7 +98,7 @@ def _beside(path: Path, suffix: str, stem: str) -> Path | None:
     return next((candidate for candidate in candidates if candidate.exists()), None)
 
 
-def _labels(path: Path, size: int) -> dict[str, Mask]:
+def _labels(path: Path, size: int, length: int) -> dict[str, Mask]:
     stem = split_name(path)[0]
     if (file := _beside(path, ".lab", stem)) is None:
         warn(
@@ -104,10 +106,11 @@ def _labels(path: Path, size: int) -> dict[str, Mask]:
         )
         return {}
     with within(file.name):
-        return _read_labels(file, size)
+        return _read_labels(file, size, length)
 
 
-def _read_labels(file: Path, size: int) -> dict[str, Mask]:
+def _read_labels(file: Path, size: int, length: int) -> dict[str, Mask]:
+    """`length` is that of the file of transitions."""
     lines = Lines(file, read_bytes(file), b"#")
     if not len(lines.filled):
         raise lines.cut_off("before the names of the labels")
@@ -119,10 +122,16 @@ def _read_labels(file: Path, size: int) -> dict[str, Mask]:
     numbers = {
         n.strip('"'): int(i[:-1]) for i, n in zip(declared[::2], declared[1::2], strict=True)
     }
+    what = f"keeping {len(numbers):,} labels of {size:,} states"
+    require_proportion(len(numbers) * size, length, what)
+    require_room(len(numbers) * size, what, "Export fewer labels.")
     places, held = lines.rest(body, 1)
     states = lines.indices(places, lines.column(places, 0), size)
     lines.require(places, np.isin(held, [*numbers.values()]), "the first line has no such label.")
-    return {name: np.bincount(states[held == i], minlength=size) > 0 for name, i in numbers.items()}
+    known = np.unique([*numbers.values()])
+    masks = np.zeros((len(known), size), bool)
+    masks[np.searchsorted(known, held), states] = True
+    return {name: masks[np.searchsorted(known, i)] for name, i in numbers.items()}
 
 
 def _reward_files(path: Path, count: int | None) -> Iterator[tuple[Path, str]]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import io
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -11,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._errors import ModelError
+from ..._limits import MOST_STATES, require_proportion, require_room
 from ..._types import Array, Indices, Mask
 from .explicit import (
-    MOST_STATES,
     Earnings,
     Explicit,
     label_sets,
@@ -26,11 +28,13 @@ from .text import NUMBER, Lines, read_bytes, rows, write_lines
 _AMOUNTS = rf"(?: \[((?: {NUMBER}(?: ,)?)*) \])?"
 _STATE = re.compile(rf'state {NUMBER} ! {NUMBER}{_AMOUNTS}((?: "[^"]+"| [^ "\[\]!,{NUMBER}]+)*)')
 _ACTION = re.compile(rf"action [^ \[\]]+{_AMOUNTS}")
+_PLACEHOLDER = re.compile(rb"\$\w+")
 _MOVE = [NUMBER, ":", NUMBER]
 _SECTIONS = {
     *("@type", "@value_type", "@parameters", "@placeholders"),
     *("@reward_models", "@nr_states", "@nr_choices"),
 }
+_BYTES_PER_AMOUNT = 24
 _EXIT_RATE_AGREES_WITHIN = 2e-5  # old versions of Storm print six digits
 
 
@@ -82,7 +86,11 @@ def _fill_placeholders(content: bytes) -> bytes:
     values = dict(re.findall(rb"(?m)^(\$\w+) *: *(\S+)", content[:end]))
     if not values:
         return content
-    return content[:end] + re.sub(rb"\$\w+", lambda m: values.get(m[0], m[0]), content[end:])
+    uses = Counter(found[0] for found in _PLACEHOLDER.finditer(content, end))
+    grown = len(content) + sum(len(values.get(name, b"")) * n for name, n in uses.items())
+    require_proportion(grown, len(content), "with its placeholders filled in, it")
+    require_room(2 * grown, "filling in its placeholders", "Export it without them.")
+    return content[:end] + _PLACEHOLDER.sub(lambda m: values.get(m[0], m[0]), content[end:])
 
 
 def _header(lines: Lines, content: bytes) -> _Header:
@@ -92,7 +100,7 @@ def _header(lines: Lines, content: bytes) -> _Header:
     if not len(marks):
         raise lines.cut_off('before "@model"')
     end = int(marks[0])
-    text = content[: content.find(b"@model\n") + 1 or None].split(b"\n", end)[:end]
+    text = list(islice(io.BytesIO(content), end))
     sections: dict[str, tuple[int, list[str]]] = {}
     for line in lines.filled[lines.filled < end].tolist():
         words = text[line].decode(errors="replace").split()
@@ -101,7 +109,8 @@ def _header(lines: Lines, content: bytes) -> _Header:
                 raise lines.error(line, "this section is unknown or repeated.")
             sections[key] = line, " ".join(words).partition(":")[2].split()
         else:
-            sections[key] = line, sections[key][1] + words
+            sections[key][1].extend(words)
+            sections[key] = line, sections[key][1]
     _require_plain_chain(lines, sections, end)
     line, count = sections.get("@nr_states", (end, []))
     if not re.fullmatch(r"[0-9]{1,10}", " ".join(count)) or not 0 < int(count[0]) <= MOST_STATES:
@@ -171,12 +180,15 @@ def _labels(lines: Lines, states: Indices) -> dict[str, Mask]:
         match = _STATE.fullmatch(" ".join(lines.shapes[shape]))
         for name in re.findall(r'"[^"]+"|\S+', match[2] if match else ""):
             holders.setdefault(name.strip('"'), []).append(shape)
+    what = f"keeping {len(holders):,} labels of {len(states):,} states"
+    lines.require_room(len(holders) * len(states), what)
     return {name: np.isin(shapes, held) for name, held in holders.items()}
 
 
 def _rewards(
     lines: Lines, header: _Header, states: Indices, actions: Indices, sources: Indices
 ) -> dict[str, Earnings]:
+    _require_room_for(len(header.rewards), lines, header)
     staying, leaving = (_amounts(lines, part, states, header) for part in (states, actions))
     rewards = {}
     for i in range(max(len(header.rewards), len(staying), len(leaving))):
@@ -188,6 +200,11 @@ def _rewards(
     return rewards
 
 
+def _require_room_for(rewards: int, lines: Lines, header: _Header) -> None:
+    what = f"keeping {rewards:,} rewards of {header.size:,} states"
+    lines.require_room(rewards * header.size * _BYTES_PER_AMOUNT, what)
+
+
 def _amounts(lines: Lines, part: Indices, states: Indices, header: _Header) -> Array:
     """The bracketed numbers of those lines: a row for each reward, a column for each state."""
     counts = lines.each(lambda t: t[t.index("[") :].count(NUMBER) if "[" in t else 0, int)[part]
@@ -196,6 +213,7 @@ def _amounts(lines: Lines, part: Indices, states: Indices, header: _Header) -> A
         return np.zeros((0, header.size))
     width = max(int(counts[0]), len(header.rewards))
     lines.require(part, counts == width, f"expected {width} rewards in the brackets.")
+    _require_room_for(width, lines, header)
     amounts = np.zeros((width, header.size))
     first = lines.starts[part] + lines.counts[part] - width
     owners = np.searchsorted(states, part, "right") - 1

@@ -6,23 +6,22 @@ from collections.abc import Callable, Iterable, Iterator
 from importlib import import_module
 from itertools import islice
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
 from ..._backend import kernels
-from ..._errors import ModelError, warn
-from ..._memory import require_memory
+from ..._errors import ModelError, TooLargeError, warn
+from ..._limits import LONGEST_LINE, require_proportion, require_room
 from ..._types import Array, Indices, Mask
 from ..files import replacing
+from ..opening import END_MARK, read_whole
 
 NUMBER = "\0"
 """Stands for a number in the shape of a line."""
 COMPRESSIONS = {".gz": "gzip", ".xz": "lzma", ".bz2": "bz2"}
 
-_SIGNATURES = {b"\x1f\x8b": "gzip", b"\xfd7zXZ": "lzma", b"BZh": "bz2"}
-_BLOCK = 1 << 22
-_BYTES_PER_CHARACTER = 8
+_MEMORY_PER_BYTE, _MEMORY_PER_LINE, _MEMORY_PER_SHAPE = 8, 40, 400
 _LINES_PER_WRITE = 1 << 16
 
 
@@ -35,35 +34,34 @@ def split_name(path: Path) -> tuple[str, str, str]:
 
 def read_bytes(path: Path) -> bytes:
     """The content as UTF-8, unpacked if its first bytes say that it is compressed."""
-    with path.open("rb") as file:
-        head = file.peek(8)
-        packing = next((m for mark, m in _SIGNATURES.items() if head.startswith(mark)), None)
-        content = _drain(import_module(packing).open(file) if packing else file, path)
+    content = read_whole(path, _MEMORY_PER_BYTE)
     if content.startswith((b"\xff\xfe", b"\xfe\xff")):
-        content = content.decode("utf-16", "replace").encode()
+        content = content.decode("utf-16", "replace").encode().removesuffix(END_MARK)
     content = content.removeprefix(b"\xef\xbb\xbf")
     return content if b"\n" in content else content.replace(b"\r", b"\n")
 
 
-def _drain(file: IO[bytes], path: Path) -> bytes:
-    import lzma
-    import zlib
+def _refuse_long_lines(content: bytes, comment: bytes) -> None:
+    """A comment may be longer, as it may list the names of all the states."""
+    start = 0
+    while start + LONGEST_LINE < len(content):
+        end = content.rfind(b"\n", start, start + LONGEST_LINE + 1)
+        if end < 0 and not content.startswith(comment, start):
+            line = content.count(b"\n", 0, start) + 1
+            raise TooLargeError(
+                f"line {line}: it has more than {LONGEST_LINE:,} bytes, which is the limit. "
+                "Write one transition to a line."
+            )
+        start = end + 1 or content.find(b"\n", start) + 1 or len(content)
 
-    content, checked = bytearray(), 0
-    try:
-        while block := file.read1(_BLOCK):  # type: ignore[attr-defined]
-            content += block
-            if len(content) > 1.1 * checked:
-                checked = len(content)
-                require_memory(
-                    checked * _BYTES_PER_CHARACTER, f"reading {path}", "Export a smaller chain."
-                )
-    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-        line = content.count(b"\n") + 1
-        raise ModelError(
-            f"line {line}: the file is cut off or damaged ({error}). Copy or export it again."
-        ) from None
-    return bytes(content)
+
+def _start_of(line: int, content: bytes) -> int:
+    for start in range(0, len(content) * bool(line), LONGEST_LINE):
+        block = np.frombuffer(content, np.uint8)[start : start + LONGEST_LINE]
+        if line <= len(ends := np.flatnonzero(block == ord("\n"))):
+            return start + int(ends[line - 1]) + 1
+        line -= len(ends)
+    return 0
 
 
 def write_lines(path: Path, lines: Iterable[str]) -> None:
@@ -95,9 +93,13 @@ class Lines:
 
     def __init__(self, path: Path, content: bytes, comment: bytes) -> None:
         self.path, self._content = path, content
-        shapes, self.shape_of, self.numbers = kernels("text").scan(content, comment)
         if (binary := content.find(b"\0")) >= 0:
             raise self.error(content.count(b"\n", 0, binary), "this is not text.")
+        _refuse_long_lines(content, comment)
+        shapes, self.shape_of, self.numbers = kernels("text").scan(content, comment)
+        count = len(self.shape_of)
+        needed = count * _MEMORY_PER_LINE + len(shapes) * _MEMORY_PER_SHAPE
+        require_room(needed, f"reading its {count:,} lines", "Give a smaller file.")
         self.shapes: list[list[str]] = [
             [token or NUMBER for token in shape.decode(errors="replace").split("\n")[:-1]]
             for shape in shapes
@@ -105,6 +107,11 @@ class Lines:
         self.counts: Indices = self.each(lambda tokens: tokens.count(NUMBER), int)
         self.starts: Indices = np.cumsum(self.counts) - self.counts
         self.filled = self.where(bool)
+
+    def require_room(self, needed: int, what: str) -> None:
+        """For arrays whose size follows from a count in the file, and not from its length."""
+        require_proportion(needed, len(self._content), what)
+        require_room(needed, what, "Check the numbers in the file.")
 
     def each(self, of_shape: Callable[[list[str]], object], dtype: type) -> Indices:
         """A function of the shape, for every line."""
@@ -147,8 +154,7 @@ class Lines:
         self.require(lines, fits.astype(bool), f"expected {form}.")
 
     def error(self, line: int, problem: str, remedy: str = "") -> ModelError:
-        ends = np.flatnonzero(np.frombuffer(self._content, np.uint8) == ord("\n"))
-        start = ends[line - 1] + 1 if line else 0
+        start = _start_of(line, self._content)
         text = self._content[start : start + 80].partition(b"\n")[0].decode(errors="replace")
         return ModelError(
             f"line {line + 1} ({text.strip()!r}): {problem} "

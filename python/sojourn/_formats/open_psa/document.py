@@ -9,8 +9,11 @@ from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
 from ... import _checks as check
-from ..._errors import ModelError
+from ..._errors import ModelError, TooLargeError
+from ..._limits import LONGEST_SCOPE
+from ..opening import read_whole
 
+_MEMORY_PER_BYTE = 30
 NOTES = ("label", "attributes")
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
@@ -26,12 +29,20 @@ def parse(path: Path) -> Element:
             "Write its text out, and remove its definition."
         )
 
+    def refuse_default(tag: str, name: str, _: object, default: str | None, *__: object) -> None:
+        if default is not None:
+            raise ModelError(
+                f'line {parser.CurrentLineNumber}: a default for "{name}" of <{tag}> is not '
+                "allowed. Write the value in each element, and remove the <!ATTLIST>."
+            )
+
+    parser.AttlistDeclHandler = refuse_default
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
     parser.CharacterDataHandler = builder.data
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse
     try:
-        parser.Parse(path.read_bytes(), True)
+        parser.Parse(read_whole(path, _MEMORY_PER_BYTE), True)
     except ModelError:
         raise
     except (expat.ExpatError, ValueError, LookupError) as error:
@@ -128,6 +139,11 @@ def definitions(root: Element) -> tuple[Names, Names]:
             inner = (
                 scope if element.tag == "model-data" else f"{scope}{attribute(element, 'name')}."
             )
+            if len(inner) > LONGEST_SCOPE:
+                raise TooLargeError(
+                    f'<{element.tag}>: its path "{inner:.40}..." has more than {LONGEST_SCOPE} '
+                    "characters, which is the limit. Nest fewer containers, or shorten their names."
+                )
             stack += [(child, inner, role == "private") for child in reversed(element)]
         elif element.tag not in NOTES:
             raise unsupported(element, (*_EVENTS, "define-parameter"))

@@ -10,8 +10,9 @@ from typing import Any
 from xml.etree.ElementTree import Element
 
 from ... import _checks as check
-from ..._errors import ModelError, within
+from ..._errors import ModelError, placed, within
 from ..._laws import Weibull
+from ..._limits import DEEPEST, too_deep
 from ..._models.process.markov_chain import MarkovChain
 from ..._models.system.component import Component
 from ..._models.system.parts import Part
@@ -20,6 +21,7 @@ from ..._parameter import Parameter
 from .document import Definition, Names, attribute, truth, unsupported
 
 MISSION_TIME = "system-mission-time"
+_GIVE_THE_VALUE = "Give the value of an inner part instead."
 _LAWS = {"exponential": 2, "GLM": 4, "Weibull": 4}
 _FUNCTIONS = "acos asin atan cos cosh exp log log10 sin sinh tan tanh sqrt ceil floor"
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -58,6 +60,7 @@ class Expressions:
         self._parameters = parameters
         self._values: dict[str, float | None] = {}
         self._folded: set[str] = set()
+        self._depth = 0
 
     def events(self, basic: list[Definition]) -> dict[str, Part]:
         events = {event.name: self._event(event) for event in basic}
@@ -73,18 +76,22 @@ class Expressions:
                 return self._law(element, scope)
             return check.probability(self._number(event.body(), event.scope), "probability")
         except ModelError as error:
-            raise ModelError(f"{event}, {error}") from None
+            raise placed(event, error) from None
 
     def _meaning(self, element: Element | None, scope: str) -> tuple[Element, str]:
         """The expression, or that of the parameter for which it stands."""
-        for _ in range(len(self._parameters.all) + 1):
+        passed: set[str] = set()
+        while len(passed) <= DEEPEST:
             if element is None:
                 raise ModelError('it has no expression. Give one, such as <float value="0.01"/>.')
             if element.tag != "parameter":
                 return element, scope
             found = self._parameters.find(element, scope)
+            if found.name in passed:
+                raise ModelError(f"{found} is defined by itself. Break the cycle.")
+            passed.add(found.name)
             element, scope = found.body(), found.scope
-        raise ModelError(f"{found} is defined by itself. Break the cycle.")
+        raise too_deep(f"{found}: parameters stand for one another", _GIVE_THE_VALUE)
 
     def _law(self, element: Element, scope: str) -> Part:
         """A component if the time is the mission time, and its unavailability at any other."""
@@ -109,6 +116,14 @@ class Expressions:
     def _number(self, element: Element | None, scope: str) -> float:
         if element is None:
             raise ModelError('it has no expression. Give one, such as <float value="0.01"/>.')
+        if self._depth > DEEPEST:
+            raise too_deep(f"<{element.tag}>: an expression nests", _GIVE_THE_VALUE)
+        self._depth += 1
+        value = self._evaluated(element, scope)
+        self._depth -= 1
+        return value
+
+    def _evaluated(self, element: Element, scope: str) -> float:
         tag = element.tag
         if tag in ("float", "int"):
             text = attribute(element, "value")

@@ -43,10 +43,7 @@ def read(path: Path) -> FaultTree:
     events, parameters = definitions(root)
     defined, used = list(events.all.values()), set[str]()
     gates = {d.name: _gate(d, events, used) for d in defined if d.kind != "basic-event"}
-    try:
-        basic = Expressions(parameters).events([d for d in defined if d.kind == "basic-event"])
-    except RecursionError:
-        raise ModelError("an expression nests hundreds deep. Give its value instead.") from None
+    basic = Expressions(parameters).events([d for d in defined if d.kind == "basic-event"])
     own = {
         a.get("name", "").removeprefix(OWN): a.get("value", "")
         for a in root.iterfind("attributes/attribute")

@@ -16,11 +16,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
-from ..._errors import ModelError
+from ..._errors import ModelError, within
+from ..opening import read_whole, within_means
 from .locks import allow_moving, locked
 
 FORMAT = 1
 _SECONDS_BETWEEN = 1.0
+_MEMORY_PER_BYTE = 10
 _RESTART = "start again with restart=True (--restart)"
 
 
@@ -144,8 +146,10 @@ class Journal:
 
 
 def _read_checkpoint(path: Path) -> dict[str, Any]:
+    with within(path), within_means():
+        content = read_whole(path, _MEMORY_PER_BYTE)
     try:
-        saved = json.loads(path.read_bytes())
+        saved = json.loads(content)
         version, check = saved.pop("format"), saved.pop("check", None)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
         saved, version, check = {}, FORMAT, None

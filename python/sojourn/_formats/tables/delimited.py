@@ -12,15 +12,16 @@ from typing import NamedTuple
 
 from ..._backend import kernels
 from ..._backend.table_types import Split
-from ..._errors import ModelError
+from ..._errors import ModelError, TooLargeError
+from ..._limits import EXPANSION, LONGEST_LINE, require_proportion, require_room
 from .cells import Block
 from .encoding import find_encoding, utf8_blocks
-from .headers import HEAD_ROWS, check_distinct, find_header, hits
+from .headers import HEAD_ROWS, check_count, check_distinct, find_header, hits
 from .options import TableOptions
 
 _SEPARATORS = ";\t,|"
 _HEAD_BYTES = 1 << 18
-_LONGEST_ROW = 1 << 24
+_MEMORY_PER_CELL = 24
 
 
 class _Layout(NamedTuple):
@@ -39,10 +40,13 @@ class Delimited:
     def __init__(self, path: Path, options: TableOptions, expected: Collection[str]) -> None:
         self._path = path
         self._encoding = find_encoding(path, options.encoding)
-        head = b""
+        head, lines = bytearray(), 0
         for block in utf8_blocks(path, self._encoding):
-            if len(head := head + block) > _LONGEST_ROW or head.count(b"\n") > HEAD_ROWS:
+            head += block
+            if len(head) > LONGEST_LINE or (lines := lines + block.count(b"\n")) > HEAD_ROWS:
                 break
+        if len(head) > LONGEST_LINE and not lines:
+            raise _endless(1)
         cut = head.find(b"\n", _HEAD_BYTES)
         self._layout = _find_layout(head[: cut if cut > 0 else None].decode(), options, expected)
         check_distinct(self._layout.headers, f"line {self._layout.last_line}")
@@ -58,16 +62,17 @@ class Delimited:
                 *passed, rest = rest.split(b"\n", skip)
                 skip -= len(passed)
             if not skip:
+                _require_room(rest, len(headers), line)
                 found: Split = kernels("table").split(rest, separator, len(headers))
                 if found.overfull:
                     self._note_overfull(rest, found, line)
                 yield Block(headers, found.columns, line + found.rows)
                 line, rest = line + found.lines, rest[found.used :]
-            if len(rest) > _LONGEST_ROW:
-                break
+            if len(rest) > LONGEST_LINE:
+                raise _endless(line)
         if rest:
             raise ModelError(
-                f"line {line}: a quote opens here and never closes, or the line never ends. "
+                f"line {line}: a quote opens here and never closes. "
                 'Close it, and write a quote inside quotes as "".'
             )
 
@@ -89,14 +94,39 @@ class Delimited:
                 self.faults[line + start] = reason
 
 
+def _endless(line: int) -> TooLargeError:
+    return TooLargeError(
+        f"line {line}: the row has more than {LONGEST_LINE:,} bytes, which is the limit. Check "
+        "the line ends, and whether a quote opens here and never closes."
+    )
+
+
+def _require_room(text: bytes, columns: int, line: int) -> None:
+    """Short rows are filled up, which under very many headers makes much out of little."""
+    if columns * _MEMORY_PER_CELL > EXPANSION:
+        needed = text.count(b"\n") * columns * _MEMORY_PER_CELL
+        what = f"line {line}: filling up the rows from here to {columns:,} columns"
+        require_proportion(needed, len(text), what)
+        require_room(needed, what, "Remove the empty lines or columns.")
+
+
 def _find_layout(head: str, options: TableOptions, expected: Collection[str]) -> _Layout:
     stated = re.match(r'\s*"?sep=([ -~\t])"?[,;\t ]*(?=\n|$)', head, re.IGNORECASE)
     if stated:
         head = "\n" * stated[0].count("\n") + head[stated.end() :]
     separators = options.separator or (stated[1] if stated else _SEPARATORS)
-    layouts = [found for mark in separators if (found := _layout_with(mark, head, expected))]
-    if len(layouts) < len(separators):
-        raise ModelError("line 1: the table is empty. Give a line of headers, and then the rows.")
+    layouts, faults = [], []
+    for mark in separators:
+        try:
+            if not (found := _layout_with(mark, head, expected)):
+                raise ModelError(
+                    "line 1: the table is empty. Give a line of headers, and then the rows."
+                )
+            layouts.append(found)
+        except csv.Error as error:  # Under a wrong separator, a long row is one overlong cell.
+            faults.append(error)
+    if not layouts:
+        raise ModelError(f"headers: {faults[0]}. Mend the file there.")
     return max(layouts, key=lambda layout: layout.score)
 
 
@@ -106,14 +136,15 @@ def _layout_with(separator: str, head: str, expected: Collection[str]) -> _Layou
     rows, lines = [], []
     try:
         for row in reader:
+            check_count(len(row), f"line {reader.line_num}")
             if any(cells := [cell.strip() for cell in row]):
                 rows.append(cells)
                 lines.append(reader.line_num)
             if len(rows) == HEAD_ROWS:
                 break
-    except csv.Error as error:
+    except csv.Error:
         if not rows:
-            raise ModelError(f"line {reader.line_num}: {error}. Mend the file there.") from None
+            raise
     if not rows:
         return None
     at = find_header(rows, expected)

@@ -5,9 +5,12 @@ from __future__ import annotations
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import closing
+from itertools import chain, islice
 from pathlib import Path
 
 from ..._errors import ModelError, warn
+from ..opening import END_MARK, blocks
 
 _BLOCK = 1 << 18
 _MARKS = {
@@ -35,30 +38,29 @@ def utf8_blocks(path: Path, encoding: str) -> Iterator[bytes]:
     """The file in blocks of UTF-8 with "\\n" for each line end. A block may end inside a line."""
     decoder = codecs.getincrementaldecoder(encoding)()
     held, lines, first = b"", 1, True
-    with path.open("rb") as file:
-        while True:
-            raw = block = file.read(_BLOCK)
-            if encoding != "utf-8" or not raw.isascii() or decoder.getstate()[0]:
-                try:
-                    block = decoder.decode(raw, final=not raw).encode()
-                except UnicodeError as error:
-                    raise _undecodable(error, encoding, lines) from None
-            block = held + (block.removeprefix(codecs.BOM_UTF8) if first else block)
-            held, first = b"\r" if raw and block.endswith(b"\r") else b"", False
-            if b"\r" in block:
-                block = block.removesuffix(held).replace(b"\r\r\n", b"\n")
-                block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-            if encoding != "utf-8":
-                lines += block.count(b"\n")
-            yield block
-            if not raw:
-                return
+    for raw in chain(blocks(path, _BLOCK), [b""]):
+        block = raw
+        if encoding != "utf-8" or not raw.isascii() or decoder.getstate()[0]:
+            try:
+                block = decoder.decode(raw, final=not raw).encode()
+            except UnicodeError as error:
+                raise _undecodable(error, encoding, lines) from None
+        block = held + (block.removeprefix(codecs.BOM_UTF8) if first else block)
+        held, first = block[-1:] if block.endswith((b"\r", END_MARK)) else b"", False
+        if held == b"\r" and not raw:
+            held = b""
+        block = block.removesuffix(held)
+        if b"\r" in block:
+            block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        if encoding != "utf-8":
+            lines += block.count(b"\n")
+        yield block
 
 
 def find_encoding(path: Path, given: str | None) -> str:
     """The encoding that the file marks, or else the given one, or else the one its bytes fit."""
-    with path.open("rb") as file:
-        head = file.read(4096)
+    with closing(blocks(path, 4096)) as content:
+        head = next(content, b"")
     marked = next((name for mark, name in _MARKS.items() if head.startswith(mark)), None)
     if marked is None and given is None:
         even, odd = head[::2].count(0), head[1::2].count(0)
@@ -77,18 +79,16 @@ def find_encoding(path: Path, given: str | None) -> str:
 def _first_fault(path: Path) -> ModelError | None:
     """What keeps the file from being UTF-8, if anything does."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    with path.open("rb") as file:
-        try:
-            before = 0
-            while block := file.read(_BLOCK):
-                if not block.isascii() or decoder.getstate()[0]:
-                    decoder.decode(block)
-                before += 1
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError as error:
-            file.seek(0)
-            lines = sum(file.read(_BLOCK).count(b"\n") for _ in range(before))
-            return _undecodable(error, "utf-8", lines + 1)
+    before = 0
+    try:
+        for block in blocks(path, _BLOCK):
+            if not block.isascii() or decoder.getstate()[0]:
+                decoder.decode(block)
+            before += 1
+        decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        lines = sum(block.count(b"\n") for block in islice(blocks(path, _BLOCK), before))
+        return _undecodable(error, "utf-8", lines + 1)
     return None
 
 
@@ -106,11 +106,12 @@ def _undecodable(error: UnicodeError, encoding: str, line: int) -> ModelError:
 def _code_page(path: Path, not_utf8: ModelError) -> str:
     """Windows-1250 or 1252, by which of them spells the words in the letters of one language."""
     found: dict[bytes, None] = {}
-    with path.open("rb") as file:
-        while len(found) < 5000 and (block := file.read(_BLOCK)):
-            if not block.isascii():
-                words = re.findall(rb"[A-Za-z\x80-\xff]+", block)
-                found.update(dict.fromkeys(word for word in words if not word.isascii()))
+    for block in blocks(path, _BLOCK):
+        if not block.isascii():
+            words = re.findall(rb"[A-Za-z\x80-\xff]+", block)
+            found.update(dict.fromkeys(word for word in words if not word.isascii()))
+        if len(found) >= 5000:
+            break
     as_utf8 = sum("\ufffd" not in word.decode(errors="replace") for word in found)
     foreign = sum(bool(re.search(rb"[\x80-\xff]{4}", word)) for word in found)
     sample = b" ".join(found)

@@ -6,10 +6,11 @@ import re
 import unicodedata
 from collections.abc import Collection, Sequence
 
-from ..._errors import ModelError
+from ..._errors import ModelError, TooLargeError
+from ..._limits import MOST_COLUMNS
 
 HEAD_ROWS = 60
-_NUMERIC = re.compile(r"[-+]?[\d.,]*\d[\d.,:/ TeE+%-]*")
+_NUMERIC = re.compile(r"[-+]?[.,]*\d[\d.,:/ TeE+%-]*")
 
 
 def header_key(header: str) -> str:
@@ -42,6 +43,14 @@ def find_header(rows: Sequence[Sequence[str]], expected: Collection[str]) -> int
         among = len(rows) if max(scores) > 1 else above
         return max(range(among), key=lambda i: (scores[i], filled[i]))
     return max(range(above), key=filled.__getitem__)
+
+
+def check_count(columns: int, place: str) -> None:
+    if columns > MOST_COLUMNS:
+        raise TooLargeError(
+            f"{place}: it has {columns:,} columns, and the limit is {MOST_COLUMNS:,}. "
+            "Leave out those that are not needed."
+        )
 
 
 def check_distinct(headers: Sequence[str], place: str) -> None:

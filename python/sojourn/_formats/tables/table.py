@@ -12,7 +12,9 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
+from ..._limits import require_room
 from ..._types import Indices
+from ..opening import within_means
 from .cells import Block, is_empty, joined
 from .column import Column, Origin
 from .delimited import Delimited
@@ -21,6 +23,7 @@ from .numbers import marks_shown
 from .options import TableOptions
 from .sources import Source, open_source
 
+_COPIES = 3
 # A name such as 1.2 says nothing of the decimal mark.
 _NAMES = frozenset(["name", "id", "unit", "ship", "state", "from", "to", "description"])
 
@@ -74,7 +77,13 @@ def read_table(
     """The whole table. The `expected` headers help to tell the headers from a title above them."""
     with _from_disk(source):
         opened, origin = _open(source, options, expected)
-        return Table(joined([_filled(block) for block in opened.blocks()]), origin)
+        held, size, checked = [], 0, 0
+        for block in map(_filled, opened.blocks()):
+            held.append(block)
+            if (size := size + sum(cells.nbytes for cells in block.columns)) > 1.1 * checked:
+                checked = size
+                require_room(size * _COPIES, "reading the whole table", "Give fewer rows.")
+        return Table(joined(held), origin)
 
 
 def read_chunks(
@@ -140,7 +149,8 @@ def _filled(block: Block) -> Block:
 @contextmanager
 def _from_disk(source: Any) -> Iterator[None]:
     try:
-        yield
+        with within_means():
+            yield
     except OSError as error:
         if not isinstance(source, str | os.PathLike):
             raise

@@ -20,7 +20,7 @@ from ..solvers.embedded import Exits
 from ..solvers.markov import MarkovDynamics
 from ..solvers.renewal import RenewalDynamics
 from .description import Settings
-from .misspelling import warn_of_misspellings
+from .misspelling import refuse_misspellings
 from .process import Process
 from .rates import Rates, edges_of, generator_rates
 from .reward import pair
@@ -61,7 +61,7 @@ class MarkovChain(Process):
             edges = edges_of(transitions, known)
         self._describe(known, settings)
         if states is None and not isinstance(transitions, Rates):
-            warn_of_misspellings(self, [name for ends in transitions for name in ends])
+            refuse_misspellings(self, [name for ends in transitions for name in ends])
         self.__dict__.update(
             _rates=transitions,
             _order_given=states is not None,

@@ -21,7 +21,7 @@ from ..solvers.embedded import Exits
 from ..solvers.renewal import RenewalDynamics
 from .description import Settings
 from .exits import exits_of, place_of
-from .misspelling import warn_of_misspellings
+from .misspelling import refuse_misspellings
 from .process import Process
 from .states import States
 from .transition import Transition
@@ -80,7 +80,7 @@ class SemiMarkov(Process):
         exits = exits_of(given, known)
         self._describe(known, settings)
         if states is None:
-            warn_of_misspellings(self, mentioned)
+            refuse_misspellings(self, mentioned)
         if self.age:
             for i in np.flatnonzero(self.initial).tolist():
                 exits[i].after(self.age, known.names[i])

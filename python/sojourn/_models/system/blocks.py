@@ -79,13 +79,20 @@ def listing(root: Input, named: Mapping[str, Input] | None = None) -> list[Row]:
     stack = [root if isinstance(root, Block) else Block("series", [root])]
     called: list[Input] = [stack[0]]
 
+    meanings: dict[str, Input] = {}
+
     def resolved(item: Input) -> Input:
-        aliases: list[str] = []
+        if not isinstance(item, str) or item not in named:
+            return item
+        if isinstance(block := named[item], Block):
+            return block
+        aliases: dict[str, None] = {}
         while isinstance(item, str) and item in named:
             if item in aliases:
-                raise _cycle([*aliases[aliases.index(item) :], item])
-            aliases.append(item)
-            item = named[item]
+                raise _cycle([*list(aliases)[list(aliases).index(item) :], item])
+            aliases[item] = None
+            item = meanings.get(item) or named[item]
+        meanings.update(dict.fromkeys(aliases, item))
         return item
 
     if isinstance(root, str) and isinstance(top := resolved(root), Block):

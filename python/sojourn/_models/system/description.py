@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -20,9 +20,8 @@ from .dependence.common_cause import CommonCause, Shocks, checked_causes, shocks
 from .dependence.crews import checked_crews, queue_for
 from .dependence.spares import Spares, checked_spares, stocks_in_use
 from .dependence.standby import Standby, standbys_in, visited
+from .extent import Extent, extent_of
 from .parts import Held, Part
-
-_DEEPEST = 100
 
 
 class Words(NamedTuple):
@@ -49,7 +48,7 @@ class Description(Repairable):
     common_causes: tuple[CommonCause, ...]
     spares: tuple[Spares, ...]
     _shocks: Shocks
-    _depth: int
+    _extent: Extent
 
     def __init__(
         self,
@@ -79,14 +78,36 @@ class Description(Repairable):
             name=check.text(name, "name") if name != "" else "",
             time_unit=check.text(time_unit, "time_unit"),
         )
-        self.__dict__.update(_depth=_depth_of(self.components, words.components))
+        self.__dict__.update(_extent=extent_of(self.components, words.components))
         self._check_names()
         self._check_structures()
         self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
         self.__dict__.update(spares=checked_spares(spares, self.components))
         shared = self.preparation or self.common_causes or self.spares or self._has_standby
         if shared or any(map(_may_share_parameters, self.components.values())):
-            self._numbers_met(self._visit_named)  # raises if one name has two values
+            self._named  # noqa: B018  (raises if one name has two values)
+
+    @cached_property
+    def _named(self) -> dict[str, float]:
+        """The value of each Parameter. A system inside is asked once, however often it is used."""
+        inner = {n: p for n, p in self.components.items() if isinstance(p, Description)}
+        found: dict[str, float] = {}
+        suspects = []
+
+        def note(path: str, value: float) -> float:
+            # A name with a dot may also be the path of a plain number.
+            name = value.name if isinstance(value, Parameter) else None
+            if name and (found.setdefault(name, float(value)) != value or "." in name):
+                suspects.append(name)
+            return value
+
+        self._visit_named(note, inner)
+        for part in {id(part): part for part in inner.values()}.values():
+            for name, value in part._named.items():
+                note(name, Parameter(name, value))
+        if suspects:
+            self._numbers_met(self._visit_named)
+        return found
 
     def _check_names(self) -> None:
         words = self._words
@@ -108,11 +129,22 @@ class Description(Repairable):
         if self.structure is not None:
             self._check_rows(self._rows, words.structure)
             self._standbys  # noqa: B018  (raises if a member cannot stand by)
-        for mode, root in self.modes.items():
+        for mode, root in () if self._modes_are_plainly_sound() else self.modes.items():
             self._check_rows(rows := listing(root, self.blocks), place := f'modes, "{mode}"')
             standbys_in(rows, self.components, 1, place)
         if self.blocks:
             self._check_rows(listing(Block("all", self.blocks), self.blocks), words.blocks)
+
+    def _modes_are_plainly_sound(self) -> bool:
+        """One look at all the modes, as thousands of them may share thousands of blocks."""
+        if len(self.modes) < 2:
+            return False
+        try:
+            rows = listing(Block("all", self.modes.values()), self.blocks)
+            self._check_rows(rows, "modes")
+        except ModelError:
+            return False
+        return all(row.word != "standby" for row in rows)
 
     def _check_rows(self, rows: list[Row], place: str) -> None:
         require_defined(rows, self.components, self.blocks, place)
@@ -239,13 +271,13 @@ class Description(Repairable):
     def _visit(self, visit: Visit) -> dict[str, Any]:
         return self._visit_with(self.components, visit)
 
-    def _visit_named(self, visit: Visit) -> None:
+    def _visit_named(self, visit: Visit, skipped: Container[str] = ()) -> None:
         plain = {}
         for name, part in self.components.items():
-            if isinstance(part, Repairable):
-                part._visit_named(_under(name, visit))
-            else:
+            if not isinstance(part, Repairable):
                 plain[name] = part
+            elif name not in skipped:
+                part._visit_named(_under(name, visit))
         self._visit_with(plain, visit)
 
     def _visit_with(self, components: Mapping[str, Part], visit: Visit) -> dict[str, Any]:
@@ -300,17 +332,6 @@ def _parts(given: object, place: str) -> dict[str, Part]:
                 )
             parts[name] = check.probability(part, f'{place}, "{name}"')
     return parts
-
-
-def _depth_of(parts: Mapping[str, Part], place: str) -> int:
-    """How many systems lie one inside another. Their measures call each other, unlike blocks."""
-    inner = (p._depth for p in parts.values() if type(p) is not float and hasattr(p, "_depth"))
-    if (depth := 1 + max(inner, default=0)) > _DEEPEST:
-        raise ModelError(
-            f"{place}: systems lie more than {_DEEPEST} deep inside one another. Write the inner "
-            "ones as blocks, which nest to any depth."
-        )
-    return depth
 
 
 def _inputs(given: object, place: str) -> dict[str, Input]:

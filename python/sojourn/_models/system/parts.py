@@ -91,8 +91,7 @@ class Parts:
                 cycles = failure * repair / (failure + repair) if failure else 0.0
                 failures[columns] = stops[columns] = cycles
             else:
-                failures[columns] = part.failure_frequency(tol=self._share(tol))
-                stops[columns] = part._stop_frequency(self._share(tol))
+                failures[columns], stops[columns] = part._frequencies(self._share(tol))
         return failures, stops
 
     def uptimes(self, times: Array, tol: float) -> Array:

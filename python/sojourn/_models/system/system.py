@@ -101,6 +101,11 @@ class System(Analysis):
     def _stop_frequency(self, tol: float) -> float:
         return self._frequency(1, demand(tol))
 
+    def _frequencies(self, tol: float) -> tuple[float, float]:
+        if self._is_dependent:
+            return super()._frequencies(tol)
+        return self._independent.frequencies(tol)
+
     def _frequency(self, which: int, want: Demand) -> float:
         if self._is_dependent:
             return want.met(self._dependent.frequencies(want), lambda both: float(both[which]))

@@ -15,7 +15,6 @@ ANYTHING: Span = (-np.inf, np.inf)
 
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _FUNCTIONS = ("exp", "log", "sqrt")
-_DEEPEST = 200
 
 # Each operation: its value, and its derivative by each operand.
 _RULES: dict[str, tuple[Callable[..., Any], Callable[..., tuple[Any, ...]]]] = {
@@ -75,16 +74,12 @@ def number(value: float) -> Formula:
     return Formula("number", leaf=np.float64(value))
 
 
-def formula_of(
-    node: ast.expr, leaf: Callable[[ast.expr], Formula], place: str, depth: int = 0
-) -> Formula:
+def formula_of(node: ast.expr, leaf: Callable[[ast.expr], Formula], place: str) -> Formula:
     """`leaf` gives the meaning of a name, a string or a call."""
 
     def applied(operation: str, *operands: ast.expr) -> Formula:
-        return Formula(operation, tuple(formula_of(o, leaf, place, depth + 1) for o in operands))
+        return Formula(operation, tuple(formula_of(o, leaf, place) for o in operands))
 
-    if depth > _DEEPEST:
-        raise ModelError(f"{place}: it has over {_DEEPEST} terms in a row. Group them in brackets.")
     match node:
         case ast.Constant(value=int() | float() as value) if abs(value) < 1e308:
             return number(value)
