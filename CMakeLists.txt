@@ -82,6 +82,9 @@ file(GLOB bridge_sources CONFIGURE_DEPENDS src/*.cpp)
 pybind11_add_module(_core MODULE ${bridge_sources})
 target_link_libraries(_core PRIVATE sojourn_core)
 target_precompile_headers(_core PRIVATE <pybind11/numpy.h> ${standard_headers})
+if(SOJOURN_SANITIZE)
+  target_compile_options(_core PRIVATE -O0)  # pybind11 is slow to optimise, and does no sums.
+endif()
 install(TARGETS _core LIBRARY DESTINATION sojourn)
 
 # The Cython bridge links nothing: it calls the core through a function pointer. Cython wants the

@@ -106,8 +106,25 @@ bench-wheel: build
 	SOJOURN_WHEEL=$(wildcard $(WHEELHOUSE)/sojourn-*.whl) SOJOURN_NATIVE=$(NATIVE) \
 		$(BIN)/python -m pytest -q benchmarks/test_wheel.py
 
+# Each sanitizer has a build and an environment of its own. Python is not built with it, so its
+# library is loaded first. ASAN_TESTS and TSAN_TESTS take pytest's arguments.
+.PHONY: asan tsan asan-build tsan-build
+ASAN_TESTS ?= tests -n auto --maxprocesses 8 --dist worksteal
+TSAN_TESTS ?= tests/robustness -m threads
+asan-build: SANITIZE := address,undefined,float-cast-overflow
+tsan-build: SANITIZE := thread
+asan-build tsan-build: %-build:
+	CMAKE_ARGS="$$CMAKE_ARGS -DSOJOURN_SANITIZE=$(SANITIZE)" SKBUILD_CMAKE_BUILD_TYPE=Debug \
+		SKBUILD_INSTALL_STRIP=false $(MAKE) build VENV=.venv-$* WERROR=OFF
+
+asan: asan-build
+	tests/robustness/sanitized asan -m pytest -q $(ASAN_TESTS)
+
+tsan: tsan-build
+	tests/robustness/sanitized tsan -m pytest -q $(TSAN_TESTS)
+
 clean:
-	rm -rf build .venv .venv-bench
+	rm -rf build .venv .venv-*
 
 $(VENV)/.tools: requirements-dev.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)

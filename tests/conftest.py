@@ -19,3 +19,7 @@ def backend(request):
     """Runs a test once on each back end."""
     with sj.backend(request.param):
         yield request.param
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "threads: `make tsan` runs it under ThreadSanitizer")
