@@ -18,9 +18,9 @@ class Histogram:
     def __init__(self, bits: int, least: float, greatest: float) -> None:
         self.runs = 0
         self._dropped, self._least, self._greatest = EXACT - bits, least, greatest
-        self._keys: Indices = np.zeros(0, np.int64)
-        self._counts: Indices = np.zeros(0, np.int64)
-        self._pending: list[Indices] = []
+        # Keys, their counts, and keys still to count: replaced at once, as readers also merge.
+        none = np.zeros(0, np.int64)
+        self._held: tuple[Indices, Indices, list[Indices]] = none, none, []
         self._merged_runs = 0
 
     def add(self, values: Array) -> None:
@@ -28,9 +28,10 @@ class Histogram:
         if self._dropped:  # The highest dropped bit becomes a mark: the value is inside its cell.
             rest = bits & ((1 << self._dropped) - 1)
             bits = bits - rest + (np.minimum(rest, 1) << (self._dropped - 1))
-        self._pending.append(np.where(values < 0, -bits, bits))
+        keys, _, pending = self._held
+        pending.append(np.where(values < 0, -bits, bits))
         self.runs += values.size
-        if self.runs - self._merged_runs > 2 * self._keys.size:
+        if self.runs - self._merged_runs > 2 * keys.size:
             self._merge()
 
     def ranked(self, rank: int) -> tuple[float, float, float]:
@@ -68,21 +69,23 @@ class Histogram:
 
     def _cells(self) -> tuple[Array, Array, Indices]:
         """The ends of each cell in use, and the count below each with the total after them."""
-        self._merge()
-        size, half = np.abs(self._keys), (1 << self._dropped) >> 1
+        keys, counts = self._merge()
+        size, half = np.abs(keys), (1 << self._dropped) >> 1
         inner, outer = (
-            np.copysign((size + s * (size & half)).view(float), self._keys) for s in (-1, 1)
+            np.copysign((size + s * (size & half)).view(float), keys) for s in (-1, 1)
         )
         ends = np.clip(np.sort([inner, outer], axis=0), self._least, self._greatest)
-        return ends[0], ends[1], np.append(0, np.cumsum(self._counts))
+        return ends[0], ends[1], np.append(0, np.cumsum(counts))
 
-    def _merge(self) -> None:
-        if not self._pending:
-            return
-        keys, counts = np.unique(np.concatenate(self._pending), return_counts=True)
-        keys, counts = np.append(self._keys, keys), np.append(self._counts, counts)
+    def _merge(self) -> tuple[Indices, Indices]:
+        keys, counts, pending = self._held
+        if not pending:
+            return keys, counts
+        more, repeats = np.unique(np.concatenate(pending), return_counts=True)
+        keys, counts = np.append(keys, more), np.append(counts, repeats)
         order = np.argsort(keys, kind="stable")
         keys = keys[order]
         first = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
-        self._keys, self._counts = keys[first], np.add.reduceat(counts[order], first)
-        self._pending, self._merged_runs = [], self.runs
+        keys, counts = keys[first], np.add.reduceat(counts[order], first)
+        self._held, self._merged_runs = (keys, counts, []), self.runs
+        return keys, counts

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +23,8 @@ from .law import Law
 from .table import Table
 
 _BELOW_ZERO = 1e-12
+_FILTERS = threading.RLock()
+"""Threads that overlap in `catch_warnings` would leave every warning ignored for good."""
 _MOST_ATOMS = 1 << 20
 _FAMILIES: dict[str, Callable[..., Law]] = {
     "expon": lambda loc, scale: Exponential(mean=scale, shift=loc or None),
@@ -92,7 +95,7 @@ def from_scipy(law: Any) -> Law | None:
 @contextmanager
 def _examining(name: str) -> Iterator[None]:
     """Far in the tails scipy's formulas overflow and warn; the table copes with that."""
-    with np.errstate(all="ignore"), warnings.catch_warnings():
+    with _FILTERS, np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:
             yield

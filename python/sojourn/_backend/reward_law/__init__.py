@@ -73,8 +73,8 @@ class _FirstThatMeets:
         self._current, self._sure, self._tol, self.method = quick, sure, tol, quick.method
 
     def at_most(self, levels: Array, sharp: bool) -> Chances:
-        chances = self._current.at_most(levels, sharp)
-        if chances.error <= self._tol or self._current is self._sure:
+        chances = (tried := self._current).at_most(levels, sharp)
+        if chances.error <= self._tol or tried is self._sure:
             return chances
         self._current, self.method = self._sure, self._sure.method
         return self._sure.at_most(levels, sharp)

@@ -51,15 +51,18 @@ class Atoms:
         self._terms = series.fewest_terms
         self._unit = common_unit(np.concatenate([np.empty(0), *self._added]))
         low, high = self._range(self._added)
-        self._width, self._sites = high - low, _FIRST_SITES
+        self._width = high - low
         self._on_lattice = self._fits(min(_MOST_SITES, most_points / self._terms) / 4)
         amounts_given = sum(np.count_nonzero(each) for each in self._added)
         self.scattered = not self._on_lattice and amounts_given > _FEW_AMOUNTS
 
     @cached_property
-    def _bounds(self) -> list[Staircase]:
-        """The exact staircase, or an upper and a lower one."""
-        return self._solve(self._on_lattice)
+    def _finest(self) -> tuple[int, list[Staircase]]:
+        """The number of sites, with the exact staircase or an upper and a lower one.
+
+        They are replaced together, so that neither a thread nor Ctrl-C can part them.
+        """
+        return _FIRST_SITES, self._solve(self._on_lattice, _FIRST_SITES)
 
     def _range(self, added: Sequence[Array]) -> tuple[float, float]:
         below = greatest_sum(self.paths, added, -1, self._tol / 100)
@@ -77,23 +80,26 @@ class Atoms:
     def at_most(self, levels: Array, sharp: bool) -> Chances:
         x = levels - self._base
         x = x + 2 * SAME * np.abs(x) + 4 * _EPS * abs(self._base)
+        sites, bounds = self._finest
         while True:
-            most, least = self._bounds[0].at(x), self._bounds[-1].at(x)
+            most, least = bounds[0].at(x), bounds[-1].at(x)
             blur = float(np.abs(most - least).max()) / 2
             room = min(_MOST_SITES, self._most_points / self._terms)
-            settled = blur <= self._tol or not (sharp or self._sites == _FIRST_SITES)
-            if len(self._bounds) == 1 or settled or 2 * self._sites > room:
-                return Chances((most + least) / 2, max(b.error for b in self._bounds), blur)
-            self._sites = min(16 * self._sites, 2 ** int(math.log2(room)))
-            self._bounds = self._solve(self._fits(room))
+            settled = blur <= self._tol or not (sharp or sites == _FIRST_SITES)
+            if len(bounds) == 1 or settled or 2 * sites > room:
+                return Chances((most + least) / 2, max(b.error for b in bounds), blur)
+            sites = min(16 * sites, 2 ** int(math.log2(room)))
+            bounds = self._solve(self._fits(room), sites)
+            self._finest = sites, bounds
 
     def mass(self) -> float:
-        return float(self._bounds[0].heights[-1] + self._bounds[-1].heights[-1]) / 2
+        _, bounds = self._finest
+        return float(bounds[0].heights[-1] + bounds[-1].heights[-1]) / 2
 
-    def _solve(self, exact: bool) -> list[Staircase]:
+    def _solve(self, exact: bool, sites: int) -> list[Staircase]:
         if exact:
             return [self._staircase(self._unit or 1.0, np.round)]
-        unit = self._width / self._sites
+        unit = self._width / sites
         return [self._staircase(unit, np.floor), self._staircase(unit, np.ceil)]
 
     def _staircase(self, unit: float, rounded: Callable[[Array], Array]) -> Staircase:
@@ -103,16 +109,17 @@ class Atoms:
         count = math.ceil(high / unit) - first + 1
         count = min(odd << max(math.ceil(math.log2(count / odd)), 0) for odd in (1, 3, 5))
         changes = sudden_changes(self.paths, sites, self._tol / 10)
+        terms = self._terms
         while True:
-            axis = self._series.axis(self.paths.process.t, self._terms)
+            axis = self._series.axis(self.paths.process.t, terms)
             chances = self._inverted(axis, sites, count) + self._sharpening(axis, changes, count)
             heights, octave = np.roll(chances, -first, axis=1).cumsum(axis=1)
             error = float(np.abs(octave).max())
-            finer = 2 * self._terms
+            finer = 2 * terms
             if not error > self._tol or finer > MOST_TERMS or finer * count > self._most_points:
                 error += self._tol / 50 + math.exp(-self._series.decay) * heights[-1].real
                 return Staircase(unit, first, heights.real, error)
-            self._terms = finer
+            self._terms = terms = finer
 
     def _inverted(self, axis: Axis, sites: Sequence[Indices], count: int) -> Complex:
         """The chance of each site on a ring of `count`, and its last octave."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -64,8 +65,9 @@ class Continuous:
         self._blind = not self._affordable(terms)
         if self._blind:
             terms[:] = self._series.fewest_terms
-        self._grids = [Grid(excess, 0.0, terms)]
-        self._plain_until: float = _PLAIN_GROWTH * self._series.fewest_terms**2
+        # The grids, and whether sheared ones were tried. Threads share it: replace, never change.
+        self._kept = [Grid(excess, 0.0, terms)], False
+        self._plain_until = _PLAIN_GROWTH * self._series.fewest_terms**2
 
     def _first_terms(self, shear: float) -> Indices:
         spans = np.array(self._excess.spans)
@@ -80,41 +82,42 @@ class Continuous:
 
     def at_most(self, x: Array, tol: float) -> Chances:
         allowed = max(tol - self._series.floor, self._series.floor / 10)
-        readings, spent = [grid.read(x) for grid in self._grids], 0.0
+        grids, sheared = self._kept
+        readings, spent = [grid.read(x) for grid in grids], 0.0
         while True:
             table = np.array(readings)
             errors = table[:, 1:].sum(axis=1)
             worst = errors.min(axis=0).argmax()
             if not errors[:, worst].min() > allowed or self._blind or spent > self._most_points:
                 break
-            if self._grids[0].terms.prod() >= self._plain_until:
-                self._add_sheared_grids()
-                readings += [grid.read(x) for grid in self._grids[1:]]
-            elif (choice := self._refinement(table[:, 1:, worst] / allowed)) is None:
+            if not sheared and grids[0].terms.prod() >= self._plain_until:
+                grids, sheared = [grids[0], *self._sheared_grids(grids[0])], True
+                readings += [grid.read(x) for grid in grids[1:]]
+            elif (choice := self._refinement(grids, table[:, 1:, worst] / allowed)) is None:
                 break
             else:
                 k, terms = choice
-                self._grids[k] = Grid(self._excess, self._grids[k].shear, terms)
-                readings[k], spent = self._grids[k].read(x), spent + terms.prod()
+                grids = [*grids[:k], Grid(self._excess, grids[k].shear, terms), *grids[k + 1 :]]
+                readings[k], spent = grids[k].read(x), spent + terms.prod()
+            self._kept = grids, sheared
         values = table[errors.argmin(axis=0), 0, np.arange(len(x))]
         error = 1.0 if self._blind else errors[:, worst].min() + self._series.floor
         return Chances(values, float(error))
 
-    def _add_sheared_grids(self) -> None:
-        self._plain_until = math.inf
+    def _sheared_grids(self, plain: Grid) -> Iterator[Grid]:
         (t, top), drift = self._excess.spans, self._excess.drift()
         front = drift if top / 4 < drift * t < 2 * top else 0.0
         for shear in sorted({front, *self._excess.kink_slopes} - {0.0}):
-            terms = np.maximum(self._first_terms(shear), [0, self._grids[0].terms[1]])
+            terms = np.maximum(self._first_terms(shear), [0, plain.terms[1]])
             if self._affordable(terms):
-                self._grids.append(Grid(self._excess, shear, terms))
+                yield Grid(self._excess, shear, terms)
 
-    def _refinement(self, misses: Array) -> tuple[int, Indices] | None:
+    def _refinement(self, grids: list[Grid], misses: Array) -> tuple[int, Indices] | None:
         """The grid that is the most accurate for its size, and its next size."""
-        costs = [g.terms.prod() for g in self._grids] * np.sqrt(2 * misses + 1).prod(axis=1)
+        costs = [g.terms.prod() for g in grids] * np.sqrt(2 * misses + 1).prod(axis=1)
         for k in np.argsort(costs).tolist():
             for share in (0.25, 1):
                 doubled = misses[k] >= max(share * misses[k].max(), 0.5)
-                if doubled.any() and self._affordable(terms := self._grids[k].terms << doubled):
+                if doubled.any() and self._affordable(terms := grids[k].terms << doubled):
                     return k, terms
         return None
