@@ -1,0 +1,27 @@
+"""Calls keep no Python object and no reference. benchmarks/ makes more, and watches the heap."""
+
+import gc
+
+from .calls import calls, holdings
+
+REPEATS = 60
+
+
+def growth(call, given):
+    for _ in range(REPEATS // 3):
+        call()
+    before = holdings(given)
+    for _ in range(REPEATS):
+        call()
+    return int(abs(holdings(given) - before).max())
+
+
+def test_no_call_keeps_or_drops_anything():
+    (named, given), kept = calls(), []
+    gc.freeze()  # Collecting is then quick, however much earlier tests have left.
+    try:
+        assert growth(lambda: kept.append(given[0]), given) >= REPEATS
+        found = {name: growth(call, given) for name, call in named.items()}
+    finally:
+        gc.unfreeze()
+    assert {name: count for name, count in found.items() if count >= REPEATS} == {}
