@@ -46,6 +46,17 @@ def test_the_total_of_gamma_repairs_is_a_mixture_of_gamma_laws(mean, shape, shif
     assert total.cdf(x) == pytest.approx(gamma_sum_cdf(x, mean, shape, 30 / shape, shift), abs=1e-8)
 
 
+@pytest.mark.parametrize("repair", [sj.Gamma(shape=2, scale=3), sj.Uniform(low=5.9, high=6.1)])
+def test_the_quantiles_of_twenty_million_repairs_follow_edgeworths_series(repair):
+    mean, total = 2e7, one_stream(2e7, repair, attempt=sj.Deterministic(1)).repair_time()
+    each = repair.mean() + 1
+    third = 3 * each * repair.var() + each**3 + (108 if isinstance(repair, sj.Gamma) else 0)
+    z = (total.ppf([0.05, 0.95]) - total.mean()) / total.std()
+    skew = mean * third / total.std() ** 3
+    levels = stats.norm.cdf(z) - stats.norm.pdf(z) * skew / 6 * (z * z - 1)
+    assert levels == pytest.approx([0.05, 0.95], abs=1e-8)
+
+
 def test_an_attempt_may_have_any_law():
     ship = one_stream(2, sj.Gamma(shape=2, scale=5), attempt=sj.Exponential(mean=5))
     x = [0.1, 5, 30, 200]

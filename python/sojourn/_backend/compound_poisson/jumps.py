@@ -23,6 +23,8 @@ DAMPING = 26.0
 
 _TAYLOR_TERMS = 19  # (pi / 2) ** 19 / 19! < 1e-13
 _GAUSS_NODES = 8
+_FEW_ATOMS = 8
+_LONGEST = 1e100
 _HALVINGS = 0.5 ** np.arange(1, 53)
 _LEVELS = np.concatenate([[0, 1], _HALVINGS, 1 - _HALVINGS, np.arange(1, 32) / 32])
 
@@ -70,6 +72,20 @@ class Atoms(NamedTuple):
         times = np.add.outer(self.times, other.times)
         return Atoms.merged(times.ravel(), np.outer(self.masses, other.masses).ravel())
 
+    def mass_less_transform(self, line: Line) -> Complex:
+        """Millions of events multiply it, so it keeps its digits where it is small."""
+        phases, s = self.times / line.period, line.arguments()
+        if self.times.size <= _FEW_ATOMS:
+            lost = (-m * np.expm1(-s * x) for x, m in zip(phases, self.masses, strict=True))
+            return sum(lost, np.zeros(line.terms, complex))
+        short = phases * abs(s[-1]) < 1
+        lost_by_short = np.zeros(line.terms, complex)
+        for order in range(_TAYLOR_TERMS, 0, -1):
+            lost_by_short += self.masses[short] @ phases[short] ** order
+            lost_by_short *= -s / order
+        times, masses = self.times[~short], self.masses[~short]
+        return masses.sum() - line.transform(times, masses) - lost_by_short
+
     def up_to(self, x: Array) -> Array:
         reached = np.searchsorted(self.times * (1 - 1e-13), x, side="right")
         return np.append(0.0, np.cumsum(self.masses))[reached]
@@ -96,14 +112,13 @@ class Split:
         return sum((p.weight * -np.expm1(-_hazard(p, x)) for p in self.smooth), np.zeros(x.shape))
 
     def transforms(self, line: Line) -> tuple[Complex, Complex]:
-        """The transform of the atoms, and the mass of the rest less its transform."""
+        """The mass less the transform, of the atoms and of the rest."""
         if line not in self._transforms:
             lost = sum(
                 (part.weight * _one_less_transform(part, line) for part in self.smooth),
                 np.zeros(line.terms, complex),
             )
-            fixed = line.transform(*self.atoms) if self.atoms.times.size else 0 * lost
-            self._transforms[line] = fixed, lost
+            self._transforms[line] = self.atoms.mass_less_transform(line), lost
         return self._transforms[line]
 
 
@@ -114,6 +129,8 @@ class Jump:
         self.first = Split(first)
         self.second = Split(second or (Part(Family.ATOMS, 1.0, 0.0, (0.0, 1.0)),))
         self.atoms = self.first.atoms.plus(self.second.atoms)
+        a, b = self.first.smooth_mass, self.second.smooth_mass
+        self.smooth_mass = a + b - a * b
 
     def single_cdf(self, x: Array) -> Array:
         """P(the jump is at most x, and just one of its two times is fixed)."""
@@ -125,12 +142,13 @@ class Jump:
         return total
 
     def transforms(self, line: Line) -> tuple[Complex, Complex, Complex]:
-        """Those of the atoms and of `single_cdf`, and one less that of the whole jump."""
-        (a, lost_a), (b, lost_b) = self.first.transforms(line), self.second.transforms(line)
+        """The mass less the transform of the atoms and of the whole; and that of `single_cdf`."""
+        (off_a, lost_a), (off_b, lost_b) = self.first.transforms(line), self.second.transforms(line)
+        mass_a, mass_b = self.first.atoms.masses.sum(), self.second.atoms.masses.sum()
+        a, b = mass_a - off_a, mass_b - off_b
         single = a * (self.second.smooth_mass - lost_b) + b * (self.first.smooth_mass - lost_a)
-        first = lost_a + (self.first.atoms.masses.sum() - a)
-        second = lost_b + (self.second.atoms.masses.sum() - b)
-        return a * b, single, first + second - first * second
+        first, second = lost_a + off_a, lost_b + off_b
+        return off_a * mass_b + a * off_b, first + second - first * second, single
 
     @cached_property
     def narrowest(self) -> tuple[float, float, float]:
@@ -153,8 +171,19 @@ def _quantiles(part: Part, levels: Array) -> Array:
     return kernels("laws").quantile((part._replace(weight=1.0),), levels)
 
 
+def _log1p(z: Complex) -> Complex:
+    """For a real part from 0 up. numpy's loses the digits of a small complex number."""
+    x, y = z.real, z.imag
+    return np.log1p(x * (2 + x) + y * y) / 2 + 1j * np.arctan2(y, 1 + x)
+
+
 def _one_less_transform(part: Part, line: Line) -> Complex:
     """s times the transform of the survival function, which is bounded and loses no digits."""
+    if part.family in (Family.EXPONENTIAL, Family.GAMMA):
+        shape, scale = part.numbers if part.family == Family.GAMMA else (1, 1 / part.numbers[0])
+        s = line.arguments() / line.period
+        if scale < _LONGEST * line.period:
+            return -np.expm1(-part.shift * s - shape * _log1p(scale * s))
     marks = _quantiles(part, _LEVELS)
     start, end = marks[0], min(marks[1], line.period)
     corners = np.add(part.numbers, part.shift) if part.family == Family.TRIANGULAR else []

@@ -2,7 +2,8 @@
 
 Its jumps and kinks come from the sums with at most one continuous time in them. Those are added
 up directly. What is left is smooth enough for a damped Fourier series, whose period follows the
-size of x, and whose length is doubled until it settles.
+size of x, and whose length is doubled until it settles. Where events are many, x is counted from
+the least sum that is likely, so that the length does not grow with their number.
 """
 
 from __future__ import annotations
@@ -21,6 +22,8 @@ _FEWEST_TERMS, _MOST_TERMS = 1 << 9, 1 << 19
 _BEST_ERROR = 2e-11
 _NEVER = 40.0  # exp(-40) is nothing beside 1
 _BLOCK = 256
+_DEVIATIONS = 8.0
+"""A sum lies so many deviations below its mean with a chance under exp(-8 ** 2 / 2) = 1e-14."""
 
 
 class PoissonSum:
@@ -30,12 +33,13 @@ class PoissonSum:
         self._streams = [(j, float(m)) for j, m in zip(jumps, means, strict=True) if m > 0]
         self._count = math.fsum(means)
         self._mean, self._deviation = mean, deviation
-        self._series: dict[Line, Complex] = {}
+        self._origin = mean - _DEVIATIONS * deviation if mean > 2 * _DEVIATIONS * deviation else 0.0
+        self._series: dict[Line, list[Complex]] = {}
         fixed = Atoms.merged(
             np.concatenate([[], *(jump.atoms.times for jump, _ in self._streams)]),
             np.concatenate([[], *(m * jump.atoms.masses for jump, m in self._streams)]),
         )
-        others = self._count - fixed.masses.sum()
+        self._others = others = math.fsum(m * jump.smooth_mass for jump, m in self._streams)
         base = fixed_sum(fixed) if others < _NEVER else None
         self._all_fixed_sums = base is not None
         weight = math.exp(-(others if base else self._count))
@@ -52,8 +56,9 @@ class PoissonSum:
         values, error = (x >= 1e300).astype(float), _BEST_ERROR
         asked = np.flatnonzero((x >= 0) & (x < 1e300))
         values[asked] = self.atoms.up_to(x[asked]) + self._one_continuous_time(x[asked])
+        x = x - self._origin
         asked = asked[x[asked] > 1e-290]
-        octaves = np.frexp(x[asked])[1]
+        octaves = np.frexp(np.maximum(x[asked], 4 * self._deviation if self._origin else 0))[1]
         for octave in np.unique(octaves).tolist():
             which = asked[octaves == octave]
             rest, missed = self._rest(x[which], math.ldexp(4.0, octave), tol)
@@ -95,6 +100,8 @@ class PoissonSum:
 
     def _one_continuous_time(self, x: Array) -> Array:
         total = np.zeros(x.shape)
+        if self._others > _NEVER + math.log(_NEVER):
+            return total
         rows = max(1, (1 << 20) // self._base.times.size)
         for start in range(0, x.size, rows):
             left = x[start : start + rows, None] - self._base.times
@@ -111,9 +118,7 @@ class PoissonSum:
         terms = self._terms_to_start(period)
         while terms <= _MOST_TERMS and (open_ := np.flatnonzero(errors > tol)).size:
             series = self._coefficients(Line(period, terms))
-            coarse, middle, fine = (
-                _summed(series[: terms // share], x[open_] / period) for share in (4, 2, 1)
-            )
+            coarse, middle, fine = (_summed(each, x[open_] / period) for each in series)
             values[open_] = fine
             errors[open_] = np.maximum(2 * abs(fine - middle), abs(middle - coarse) / 8)
             terms *= 2
@@ -126,31 +131,43 @@ class PoissonSum:
         blur = math.sqrt(sum(n * w * width**2 for n, w, width, _ in shapes if w > 0))
         for mean, weight, width, median in shapes:
             if 2 * width < median and period < 64 * (mean + 8) * median:
-                finest = min(finest, max(width, blur if mean * weight > _NEVER else 0))
+                tooth = max(width, blur if mean * weight > _NEVER else 0)
+                finest = min(finest, tooth) if tooth < 2 * median else finest
         wanted = min(max(2 * period / max(finest, 1e-300), _FEWEST_TERMS), _MOST_TERMS)
         return 1 << math.ceil(math.log2(wanted))
 
-    def _coefficients(self, line: Line) -> Complex:
-        """Those of the damped distribution function, less the terms that are added directly."""
+    def _coefficients(self, line: Line) -> list[Complex]:
+        """Those of the damped distribution function, less the terms that are added directly.
+
+        They are filtered to a quarter, a half and the whole of their number.
+        """
         if line not in self._series:
-            fixed, single, lost = sum(
+            lost_by_fixed, lost, single = sum(
                 (mean * np.array(jump.transforms(line)) for jump, mean in self._streams),
                 np.zeros((3, line.terms), complex),
             )
+            moved = line.arguments() * (self._origin / line.period)
             if self._all_fixed_sums:
-                direct = np.exp(fixed - self._count) * (1 + single)
+                direct = np.exp(moved - lost_by_fixed - self._others) * (1 + single)
             else:
-                direct = math.exp(-self._count) * (1 + fixed + single)
-            self._series[line] = (np.exp(-lost) - direct) / line.arguments()
+                fixed = self._count - self._others - lost_by_fixed
+                direct = np.exp(moved - self._count) * (1 + fixed + single)
+            series = (np.exp(moved - lost) - direct) / line.arguments()
+            self._series[line] = [_filtered(series[: line.terms // share]) for share in (4, 2, 1)]
         return self._series[line]
 
 
-def _summed(series: Complex, phase: Array) -> Array:
-    """The series at those shares of its period, with an exponential filter of order 8."""
+def _filtered(series: Complex) -> Complex:
+    """With an exponential filter of order 8."""
     filtered = series * np.exp(-36 * (np.arange(series.size) / series.size) ** 8)
     filtered[0] /= 2
+    return filtered
+
+
+def _summed(series: Complex, phase: Array) -> Array:
+    """The series at those shares of its period."""
     width = min(_BLOCK, series.size)
-    table, total = filtered.reshape(-1, width), np.empty(phase.shape)
+    table, total = series.reshape(-1, width), np.empty(phase.shape)
     for start in range(0, phase.size, _BLOCK):
         turns = 2j * np.pi * phase[start : start + _BLOCK, None]
         inner = np.exp(turns * np.arange(width)) @ table.T
