@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from xml.etree.ElementTree import Element
@@ -13,11 +14,15 @@ from ..files import refuse_newer
 from .document import Definition, Names, attribute, definitions, parse, truth, unsupported
 from .escapes import restore_names
 from .expressions import Expressions
+from .plain import plain_formula, same_formula
 
 OWN = "sojourn-"
 """Starts the name of each attribute that holds what the format has no place for."""
 ESCAPED = OWN + "escaped"
+GATE = OWN + "gate"
+"""Says what a gate was before it was written plainly: its connective, and the min of atleast."""
 
+_GATE_NOTE = re.compile("(and|or|xor|atleast) ([0-9]{1,18})")
 _REFERENCES = frozenset({"event", "gate", "basic-event", "house-event"})
 _CONNECTIVES: dict[str, Callable[..., Block]] = {
     "and": AND,
@@ -100,6 +105,7 @@ def _gate(gate: Definition, events: Names, used: set[str]) -> Input:
             return house_event(body is not None and truth(body))
         if body is None:
             raise ModelError("it has no formula. Give one, such as <or>...</or>.")
+        body = _as_first_given(gate.element, body)
         made: dict[Element, Input] = {}
         for element in reversed(list(body.iter())):
             if element.tag in _REFERENCES and not len(element):
@@ -110,6 +116,18 @@ def _gate(gate: Definition, events: Names, used: set[str]) -> Input:
     except ModelError as error:
         raise ModelError(f"{gate}, {error}") from None
     return made[body]
+
+
+def _as_first_given(gate: Element, body: Element) -> Element:
+    """The formula that `save` made this one of, unless it has been changed since."""
+    note = gate.find(f"attributes/attribute[@name='{GATE}']")
+    if note is None or not (found := _GATE_NOTE.fullmatch(note.get("value", ""))):
+        return body
+    tag, least = found.groups()
+    first = Element(tag, min=least)
+    first.extend([element for element in body.iter() if element.tag in _REFERENCES])
+    kept = len(first) and same_formula(plain_formula(tag, int(least), list(first)), body)
+    return first if kept else body
 
 
 def _formula(element: Element, inputs: list[Input]) -> Block:

@@ -19,7 +19,8 @@ from ..blocks import Namer
 from ..files import FORMAT, replacing
 from .escapes import escape_names
 from .expressions import MISSION_TIME, repairable
-from .reading import ESCAPED, OWN
+from .plain import plain_formula
+from .reading import ESCAPED, GATE, OWN
 
 _TAGS = {"AND": "and", "parallel": "and", "OR": "or", "series": "or", "NOT": "not", "XOR": "xor"}
 _HELD = ("modes", "descriptions", "name", "time_unit")
@@ -90,20 +91,26 @@ class _Document:
         return element
 
     def _write_formula(self, parent: Element, item: Input) -> None:
-        if isinstance(item, Block):
-            if item.word in _TAGS:
-                parent = SubElement(parent, _TAGS[item.word])
-            elif item.word in ("VOTE", "at_least"):
-                k = dict(item._options)["k"]
-                failures = k if item.word == "VOTE" else len(item.inputs) - k + 1
-                parent = SubElement(parent, "atleast", min=str(failures))
-            else:
-                raise _no_place(f"the block {item.word}")
-        for member in item.inputs if isinstance(item, Block) else [item]:
-            name = self._name(member)
-            meant = self._model.blocks.get(name, member)
-            kind = "house-event" if isinstance(meant, Block) and not meant.inputs else "gate"
-            SubElement(parent, "basic-event" if name in self._model.components else kind, name=name)
+        if not isinstance(item, Block):
+            parent.append(self._reference(item))
+            return
+        tag, least = _TAGS.get(item.word, "atleast"), dict(item._options).get("k", 0)
+        if item.word == "at_least":
+            least = len(item.inputs) - least + 1
+        elif item.word != "VOTE" and item.word not in _TAGS:
+            raise _no_place(f"the block {item.word}")
+        references = [self._reference(member) for member in item.inputs]
+        formula = plain_formula(tag, least, references)
+        if (formula.tag != tag or list(formula) != references) and least <= len(references):
+            notes = SubElement(parent, "attributes")
+            SubElement(notes, "attribute", name=GATE, value=f"{tag} {least}")
+        parent.append(formula)
+
+    def _reference(self, member: Input) -> Element:
+        name = self._name(member)
+        meant = self._model.blocks.get(name, member)
+        kind = "house-event" if isinstance(meant, Block) and not meant.inputs else "gate"
+        return Element("basic-event" if name in self._model.components else kind, name=name)
 
     def _write_event(self, parent: Element, part: Part) -> None:
         if isinstance(part, float):
@@ -125,14 +132,18 @@ class _Document:
                 SubElement(parent, "float", value=repr(float(number)))
 
 
+def _is_weibull(part: object) -> bool:
+    return isinstance(part, Component) and isinstance(part.life, Weibull) and part.repair is None
+
+
 def _law_of(part: Any) -> tuple[str, list[float]]:
     """The built-in of the format that gives a component's unavailability, and its numbers."""
-    if isinstance(part, Component) and part._exponential:
+    if isinstance(part, Component) and part._exponential and not _is_weibull(part):
         failure = part._given.get("failure_rate", part._rates[0])
         if part._rates[1] == 0 and "repair_rate" not in part._given:
             return "exponential", [failure]
         return "GLM", [0.0, failure, part._given.get("repair_rate", part._rates[1])]
-    if isinstance(part, Component) and isinstance(part.life, Weibull) and part.repair is None:
+    if _is_weibull(part):
         given = part.life._given
         return "Weibull", [given["scale"], given["shape"], given.get("shift", 0.0)]
     if isinstance(part, MarkovChain) and list(part.states) == ["up", "down"]:
