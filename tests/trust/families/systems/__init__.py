@@ -1,0 +1,1 @@
+"""Systems, fault trees and incidents, and the studies of them."""
