@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from enum import IntEnum
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 TABLE_TERMS = 17
 """Chebyshev coefficients in each piece of a table."""
@@ -41,3 +41,12 @@ class Part(NamedTuple):
 
 
 Parts: TypeAlias = tuple[Part, ...]
+
+
+def has_constant_hazard(parts: Sequence[Any]) -> bool:
+    """Whether they make an exponential law, as a Weibull or gamma law of shape 1 does too."""
+    part = parts[0]
+    if len(parts) > 1 or part.shift != 0:
+        return False
+    shaped = part.family in (Family.WEIBULL, Family.GAMMA)
+    return bool(part.numbers[0] == 1 if shaped else part.family == Family.EXPONENTIAL)

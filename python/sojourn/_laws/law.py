@@ -10,7 +10,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from .._backend import kernels
-from .._backend.law_types import Family, Part, Parts
+from .._backend.law_types import Family, Part, Parts, has_constant_hazard
 from .._checks import floats, non_negative, probabilities, shaped
 from .._errors import ModelError
 from .._parameter import Visit
@@ -66,6 +66,11 @@ class Law(ABC):
     def _hazard(self, x: Array) -> Array:
         """The cumulative hazard, -log P(T > x)."""
         return kernels("laws").hazard(self._parts, x.ravel()).reshape(x.shape)
+
+    @property
+    def _is_exponential(self) -> bool:
+        """Whether its hazard is constant, as that of a Weibull or gamma law of shape 1 is too."""
+        return has_constant_hazard(self._parts)
 
     def _fixed_times(self) -> list[float]:
         """The times that have a probability of their own, rising."""

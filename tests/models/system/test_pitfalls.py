@@ -1,11 +1,13 @@
 """Models on which the plain method would give a wrong answer, or none."""
 
 import json
+import math
 import pickle
 import re
 from xml.etree import ElementTree
 
 import pytest
+from scipy import special
 
 import sojourn as sj
 from sojourn._cli import main
@@ -62,6 +64,42 @@ TWO_LIVES = sj.Component(life=sj.Empirical([5, 11]), repair=sj.Deterministic(1))
 def test_the_long_run_of_components_in_step_is_refused(other):
     with pytest.raises(sj.ModelError, match=r"in step.*mean_availability"):
         pair(clockwork(5, 1), other).availability()
+
+
+def test_no_other_way_leads_to_the_long_run_of_components_in_step():
+    pumps = dict.fromkeys("pq", sj.Component(mttf=9, mttr=1))
+    plant = sj.System(pumps | {"c": clockwork(5, 1)}, sj.series("p", "q", "c"), crews=1)
+    apart = pair(clockwork(math.pi, 1), clockwork(5, 1))
+    life = next(iter(apart.parameters))
+    for ask in (
+        pair(clockwork(5, 1), plant).availability,
+        lambda: pair(clockwork(5, 1), clockwork(4, 2)).mission_reliability(1, start=math.inf),
+        lambda: apart.compile("availability", [life])([5]),
+        lambda: apart.compile("importance", [life])([5]),
+        lambda: apart.compile("failure_frequency", [life])([5]),
+    ):
+        with pytest.raises(sj.ModelError, match="in step"):
+            ask()
+
+
+def test_a_stop_that_turns_into_a_failure_counts_though_nothing_comes_up_again():
+    rates = {("up", "stop"): 1, ("stop", "failed"): 2, ("failed", "stop"): 2}
+    part = sj.MarkovChain(rates, up=["up"], failed=["failed"])
+    assert pair(part, 1.0).failure_frequency() == pytest.approx(1)
+
+
+def test_overhauls_that_race_a_failure_keep_their_gradient():
+    engine = sj.example("planned_overhaul")
+    assert pair(engine, engine).compile("availability", ["interval"]).has_gradient
+
+
+def test_the_mean_availability_of_extreme_lives_needs_no_renewal_equation():
+    wild = sj.Component(life=sj.Weibull(shape=0.1, scale=1e-3))
+    sudden = [sj.Component(life=sj.Deterministic(t)) for t in (1e5, 1e5 + 1)]
+    between = sj.FaultTree(dict(zip("ab", sudden, strict=True)), sj.XOR("a", "b"))
+    assert between.mean_availability(3e5) == pytest.approx(1 - 1 / 3e5, abs=1e-8)
+    expected = 1e-3 * math.factorial(10) * special.gammainc(10, 1e7**0.1) / 1e4
+    assert pair(wild, 1.0).mean_availability(1e4) == pytest.approx(expected, abs=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 import sojourn as sj
-from structures import bits
+from support.structures import bits
 
 
 class Time(NamedTuple):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dependence.brute import calls
+from support.plants import calls
 from trust.systems.design import Unit
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from structures import bits
+from support.structures import bits
 from trust import close, holds, measure
 from trust.systems import curves
 from trust.systems.drawing import some

@@ -85,7 +85,7 @@ class Component:
     def _exponential(self) -> bool:
         """Whether `_rates` say all there is to say."""
         laws = [self._given[key] for key in ("life", "repair") if key in self._given]
-        return all(isinstance(law, Exponential) and not law._shift for law in laws)
+        return all(law._is_exponential for law in laws)
 
     @property
     def _never_repaired(self) -> bool:

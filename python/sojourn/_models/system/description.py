@@ -197,7 +197,13 @@ class Description(Repairable):
     @cached_property
     def _queue(self) -> list[str]:
         """The components that share the crews, in order. Empty if none ever has to wait."""
-        return queue_for(self.crews, self.components)
+        return queue_for(self.crews, self.components, self._balking if self.crews else ())
+
+    @cached_property
+    def _balking(self) -> set[str]:
+        """The components that may fail to start, which even one with no failure rate can."""
+        blocks = self._standbys if self.structure is not None else []
+        return {n for block in blocks if block.switch < 1 for n in block.names[block.needed :]}
 
     @cached_property
     def _stocks(self) -> list[Spares]:

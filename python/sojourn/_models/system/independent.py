@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,21 @@ from .parts import Chances, Parts
 from .quadrature import integrals, mean_life
 
 LONG_RUN = np.array([np.inf])
+
+
+def falls_by(
+    failures: Array, stops: Array, plan: Plan, read: Callable[[Any], Array], *, coherent: bool
+) -> tuple[float, float]:
+    """How often components that change so often fail a structure, and bring it down at all.
+
+    `read` applies a method of the plan to the long run.
+    """
+    birnbaum = read(plan.birnbaum)
+    if coherent:
+        return float(birnbaum @ failures), float(birnbaum @ stops)
+    decisive = read(plan.decisive)
+    by_failure = (decisive + birnbaum) / 2
+    return float(decisive @ stops - by_failure @ (stops - failures)), float(decisive @ stops)
 
 
 class Independent:
@@ -45,17 +61,13 @@ class Independent:
         """Each change of a component, times the chance that it then brings the system down."""
         (state,) = self.parts.at(LONG_RUN, tol)
         failures, stops = self.parts.frequencies(tol)
-        if not stops.any():
+        if not (stops.any() or failures.any()):
             return 0.0, 0.0
-        birnbaum = self.plan.birnbaum(*state)[0]
-        if self.circuit.coherent:
-            return float(birnbaum @ failures), float(birnbaum @ stops)
-        decisive = self.plan.decisive(*state)[0]
-        by_failure = (decisive + birnbaum) / 2
-        return float(decisive @ stops - by_failure @ (stops - failures)), float(decisive @ stops)
+        coherent = self.circuit.coherent
+        return falls_by(failures, stops, self.plan, lambda f: f(*state)[0], coherent=coherent)
 
     def uptime(self, ends: Array, tol: float) -> Array:
-        fine, columns = tol / 4, [columns[0] for _, columns in self.parts.others]
+        fine, columns = tol / 4, self.parts.watched
 
         def curves(times: Array) -> Array:
             runs = self.parts.at(times, fine)

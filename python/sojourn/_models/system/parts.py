@@ -41,12 +41,13 @@ class Parts:
     A component that the structure does not use is taken to be up, and is never solved.
     """
 
-    def __init__(self, parts: Sequence[Part], used: Mask, numbers_fail: bool) -> None:
+    def __init__(self, parts: Sequence[Part], used: Mask, numbers_fail: bool | Mask) -> None:
         fixed = np.array([p if isinstance(p, float) else np.nan for p in parts], dtype=float)
         moving = np.isnan(fixed)
-        fixed[moving] = float(not numbers_fail)
-        pair = (1 - fixed, fixed) if numbers_fail else (fixed, 1 - fixed)
-        self.fixed = Chances(pair[0][None], pair[1][None])
+        rest = 1 - fixed
+        up, down = np.where(numbers_fail, rest, fixed), np.where(numbers_fail, fixed, rest)
+        up[moving], down[moving] = 1, 0
+        self.fixed = Chances(up[None], down[None])
         simple: dict[int, tuple[float, float]] = {}
         alike: dict[Any, list[int]] = {}
         for i in np.flatnonzero(moving & used).tolist():
@@ -70,6 +71,8 @@ class Parts:
 
     def surviving(self, start: float, durations: Array, tol: float) -> Iterator[Chances]:
         """The chance that each component lasts through each duration, and that it does not."""
+        if self.others and start == np.inf:
+            refuse_lockstep(self.periods)
         each = self._share(tol)
         solved = [_lasting(part, start, durations, each) for part, _ in self.others]
 
@@ -94,11 +97,17 @@ class Parts:
                 failures[columns], stops[columns] = part._frequencies(self._share(tol))
         return failures, stops
 
+    @property
+    def watched(self) -> list[int]:
+        """A column for each of `others`, with those that are repaired first."""
+        ordered = sorted(self.others, key=lambda other: other[0]._never_repaired)
+        return [columns[0] for _, columns in ordered]
+
     def uptimes(self, times: Array, tol: float) -> Array:
-        """The expected time up until each time, with a column for each of `others`."""
-        models: list[Any] = [_as_model(part) for part, _ in self.others]
-        each = self._share(tol)
-        return np.column_stack([times * m.mean_availability(times, tol=each) for m in models])
+        """The expected time up until each time, for each of `others` that is repaired."""
+        models = [_as_model(part) for part, _ in self.others if not part._never_repaired]
+        means = [model.mean_availability(times, tol=self._share(tol)) for model in models]
+        return (times * np.reshape(means, (len(models), len(times)))).T
 
     @cached_property
     def periods(self) -> list[float]:

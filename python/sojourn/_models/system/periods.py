@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..._errors import ModelError
-from ..._laws import Law
+from ..._laws import Exponential, Gamma, Law, LogNormal, Weibull
 from .component import Component
 
 if TYPE_CHECKING:
@@ -52,8 +52,28 @@ def periods_of(part: Any) -> Iterator[float]:
             up = {i: part.states[i] in part.up for i in members}
             if period := _swing(moves, up):
                 yield period
-    elif hasattr(part, "_parts") and not part._is_dependent:
-        yield from part._independent.parts.periods
+    elif hasattr(part, "_parts"):
+        yield from part._parts([]).periods
+
+
+def may_repeat(part: Any) -> bool:
+    """Whether a component or a process has a cycle of fixed times that some numbers make sure."""
+    if isinstance(part, Component):
+        return all(key in part._given and part._given[key]._fixed_times() for key in _LAWS)
+    onward = {
+        i: {j for j, law in zip(stay.targets, stay.laws, strict=True) if law._fixed_times()}
+        for i, stay in enumerate(getattr(part, "_exits", ()))
+        if stay.probabilities is not None or not any(map(_may_end_at_once, stay.laws))
+    }
+    while ends := [i for i, targets in onward.items() if onward.keys().isdisjoint(targets)]:
+        for i in ends:
+            del onward[i]
+    return bool(onward)
+
+
+def _may_end_at_once(law: Law) -> bool:
+    """Whether it has a density from 0 on, whatever its numbers."""
+    return isinstance(law, Exponential | Weibull | Gamma | LogNormal) and "shift" not in law._given
 
 
 def _fixed_moves(stay: Exits) -> Moves:

@@ -45,8 +45,10 @@ def _panels(curves: Curves, known: Curves | None, left: Array, right: Array, sla
     error = width * np.abs(values[:, :, 0] @ tail.T).max(axis=1)
     if known is not None:
         before, after = np.split(known(np.concatenate([left, right])), 2)
-        missed = np.abs(after - before - areas[:, 1:]).sum(axis=1)
-        error = np.maximum(error, missed - 2 * slack * right)
+        falling = 1 + before.shape[1]
+        missed = np.abs(after - before - areas[:, 1:falling]).sum(axis=1)
+        rough = width * np.abs(tail @ values[:, :, falling:]).max(axis=1).sum(axis=1)
+        error = np.maximum(error, np.maximum(missed - 2 * slack * right, rough))
     return np.column_stack([left, right, areas[:, 0], error])
 
 
@@ -55,8 +57,9 @@ def integrals(
 ) -> Array:
     """The integral of the first curve from 0 to each of the rising `ends`, within `allowed`.
 
-    `known(t)` gives the integrals of the other curves, to within `slack * t`. A panel on which the
-    rule misses those has stepped over something, such as a short overhaul, and is split.
+    `known(t)` gives the integrals of the next curves, to within `slack * t`. A panel on which the
+    rule misses those has stepped over something, such as a short overhaul, and is split. Any curves
+    after those never rise, so that they can hide nothing from the rule, and must be resolved too.
     """
     edges = np.unique(np.concatenate([[0], ends[-1] * 0.25 ** np.arange(10), ends]))
     panels = _panels(curves, known, edges[:-1], edges[1:], slack)

@@ -180,6 +180,8 @@ class System(Analysis):
 
     @property
     def _never_repaired(self) -> bool:
+        if any(getattr(self.components[name], "repair", None) for name in self._balking):
+            return False
         return self._circuit.coherent and self._parts([]).never_repaired
 
 

@@ -106,6 +106,9 @@ class Ties:
         return [self._twins[name] for name in wiring.names]
 
     def plant(self, wiring: Wiring, components: Sequence[int]) -> TracedPlant:
+        for twin in (self._twins[wiring.names[i]] for i in components):
+            if isinstance(twin, TracedComponent) and not twin.exponential:
+                raise Untraced("it has no exact method once these parameters change")
         units = lumped(wiring, components)
         names = [wiring.names[members[0]] for members in units.members]
         symbols = {code: symbol for symbol, code in self._codes.items()}
@@ -189,7 +192,8 @@ class Dependent:
 
     def frequencies(self, tol: float) -> tuple[Number, Number]:
         wiring, circuit = self._solver._wiring, self._junction._circuit
-        if self._units.used and not as_circuit(wiring.gates, len(wiring.parts)).coherent:
+        coherent = as_circuit(wiring.gates, len(wiring.parts)).coherent
+        if not coherent and not self._solver._is_one_group:
             raise Untraced("it is a frequency of a tree with NOT or XOR gates")
         state = self._units.chances(math.inf, tol / self._shares)
         classes = self._classes(math.inf, tol)

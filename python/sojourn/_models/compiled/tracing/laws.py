@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from .... import _checks as check
 from .... import _laws as laws
-from ...._backend.law_types import Family
+from ...._backend.law_types import Family, has_constant_hazard
 from ...._backend.tape_types import LawForm, Survival
 from ...._lazy import cached_property
 from .symbols import Number, Pair, Symbol, Untraced, exp, gamma, log1p, sqrt, total, varies
@@ -62,9 +62,10 @@ class TracedLaw:
     @property
     def rate(self) -> Number | None:
         """The constant hazard, if the law has one."""
-        (part, *more) = self.parts
-        plain = not more and part.family == Family.EXPONENTIAL and part.shift == 0
-        return part.numbers[0] if plain else None
+        if not has_constant_hazard(self.parts):
+            return None
+        part = self.parts[0]
+        return part.numbers[0] if part.family == Family.EXPONENTIAL else 1 / part.numbers[1]
 
     @cached_property
     def fixed_times(self) -> list[Number]:

@@ -154,6 +154,7 @@ def _importance(twin: TracedSystem, kind: str, ask: _Asking) -> list[Number]:
     solver = twin.independent
 
     def at(t: float) -> Sequence[Number]:
+        twin.require_out_of_step(t)
         pairs = solver.units.chances(t, ask.tol)
         slopes = solver.birnbaum(pairs)
         if kind == "birnbaum":

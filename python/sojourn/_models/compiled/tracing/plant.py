@@ -119,8 +119,6 @@ class TracedPlant:
             if isinstance(twin, TracedProcess):
                 yield from self._steps(twin, digits[u], u)
             elif isinstance(twin, TracedComponent):
-                if not twin.exponential:
-                    raise Untraced("it has no exact method once these parameters change")
                 own = own_rates[u]
                 yield from self._failures(u, working, twin.failure if own is None else own)
                 yield rules._moves_at(served[[u]].astype(float), -plant.strides[[u]]), twin.repair

@@ -8,12 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from .... import _checks as check
 from ...._lazy import cached_property
+from ...._types import Mask
 from ...process.process import Process
 from ...system.blocks import Input, listing
 from ...system.circuit import in_series
 from ...system.component import Component
 from ...system.dependence.standby import is_held
 from ...system.parts import has_closed_form
+from ...system.periods import may_repeat
 from ...system.system import System
 from .components import Constant, Solved, TracedComponent, constant
 from .laws import trace_law
@@ -33,6 +35,8 @@ class TracedSystem(TracedModel):
     def __init__(self, tracer: Tracer, model: System, prefix: str = "") -> None:
         self.tracer, self.model, self.prefix = tracer, model, prefix
         self.twins: dict[str, Unit] = {}
+        self._clockwork: list[bool] = []
+        """For each part in use that may repeat exactly, whether a parameter is one of its own."""
         self._units = [self._unit(name, part) for name, part in model.components.items()]
         law = model.preparation
         self.preparation = trace_law(tracer, law, f"{prefix}preparation") if law else None
@@ -58,6 +62,10 @@ class TracedSystem(TracedModel):
         else:
             twin = TracedSystem(tracer, part, f"{path}.")
         self.twins[name] = twin
+        own = twin._clockwork if isinstance(twin, TracedSystem) else []
+        if own or (not isinstance(part, float) and may_repeat(part)):
+            own = own or [tracer.symbols_given > before]
+            self._clockwork += own if self._used[self.model._numbers[name]] else []
         simple = has_closed_form(part)
         return twin if simple or tracer.symbols_given > before else Solved(part, twin)
 
@@ -100,6 +108,15 @@ class TracedSystem(TracedModel):
         if model.spares:
             raise Untraced("it has spares, which a change of its numbers may bring into use")
 
+    def require_out_of_step(self, t: Number) -> None:
+        """Only the model itself can tell whether two periods fit each other."""
+        if t == math.inf and len(self._clockwork) > 1 and any(self._clockwork):
+            raise Untraced("a change of their fixed times may put two components in step")
+
+    @cached_property
+    def _used(self) -> Mask:
+        return self.model._circuit.used
+
     @cached_property
     def _ties(self) -> Ties:
         from .dependence import Ties
@@ -131,12 +148,15 @@ class TracedSystem(TracedModel):
         return self._ties.first_failure()
 
     def chances(self, t: Number, tol: float) -> Pair:
+        self.require_out_of_step(t)
         return self._solver.chances(t, tol)
 
     def frequencies(self, tol: float) -> tuple[Number, Number]:
+        self.require_out_of_step(math.inf)
         return self._solver.frequencies(tol)
 
     def lasting(self, start: float, duration: Number, tol: float) -> Pair:
+        self.require_out_of_step(start)
         return self._first_failure.lasting(start, duration, tol)
 
     def reliability(self, t: float, tol: float) -> Number:

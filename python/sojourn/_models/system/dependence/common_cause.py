@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from .... import _checks as check
 from ...._errors import ModelError
-from ...._laws import Exponential
 from ..component import Component
 from .standby import is_held, require_distinct
 
@@ -84,7 +83,7 @@ def _rate(name: str, parts: Mapping[str, object], place: str) -> float:
         raise check.unknown("component", name, parts, place)
     if isinstance(part := parts[name], Component):
         life = part.life
-        if life is None or (isinstance(life, Exponential) and not life._shift):
+        if life is None or life._is_exponential:
             return part._rates[0]
     raise ModelError(
         f'{place}: "{name}" is {part!r:.80}, which has no constant failure rate for beta to be a '

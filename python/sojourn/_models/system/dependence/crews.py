@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
@@ -21,13 +21,18 @@ def checked_crews(crews: object) -> int | None:
     return int(crews)
 
 
-def queue_for(crews: int | None, parts: Mapping[str, object]) -> list[str]:
-    """The components that the crews repair, in order of priority, if they outnumber the crews."""
+def queue_for(crews: int | None, parts: Mapping[str, object], balking: Container[str]) -> list[str]:
+    """The components that the crews repair, in order of priority, if they outnumber the crews.
+
+    Those that are `balking` may fail to start, even if their lives never end.
+    """
     if crews is None:
         return []
-    names = [name for name, part in parts.items() if _needs_a_crew(part)]
+    names = [name for name, part in parts.items() if _needs_a_crew(part, name in balking)]
     return names if len(names) > crews else []
 
 
-def _needs_a_crew(part: object) -> bool:
-    return isinstance(part, Component) and (all(part._rates) or not part._never_repaired)
+def _needs_a_crew(part: object, balks: bool) -> bool:
+    if not isinstance(part, Component):
+        return False
+    return all(part._rates) or (part.repair is not None and (balks or part.life is not None))

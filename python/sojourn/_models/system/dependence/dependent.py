@@ -7,19 +7,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...._backend.markov_types import Answer
-from ...._errors import ModelError
 from ...._types import Array, Mask
 from ...solvers.dynamics import Demand
-from ..independent import LONG_RUN
+from ..independent import LONG_RUN, falls_by
 from ..parts import Chances
 from ..quadrature import integrals
 from .gates import as_circuit, components_of, series
 from .group import Group
-from .junction import Junction
+from .junction import Junction, Reading
 from .occupancy import shared_out, worst_of
 from .wiring import Wiring
 
 _SETTINGS_AT_ONCE = 256
+_DOUBT = 1e4
+"""A frequency keeps nine digits as the difference of figures up to so many times its size."""
 
 
 class Dependent:
@@ -79,7 +80,7 @@ class Dependent:
             runs = self._joined(ends, [means], want.tol)
             return spent._replace(values=np.concatenate([both[:, 0] for both, _ in runs]))
         fine = Demand(want.tol / 4, want.workers)
-        columns = [columns[0] for _, columns in self._parts.others]
+        columns = self._parts.watched
 
         def curves(times: Array) -> Array:
             answers = self._classes(times, fine)
@@ -96,22 +97,27 @@ class Dependent:
     def frequencies(self, want: Demand) -> Answer:
         """How often it fails in the long run, and how often it goes down, planned or not."""
         wiring, junction, tol = self._wiring, self._junction, self._share(0, want).tol
-        if not self._is_one_group and not as_circuit(wiring.gates, len(wiring.parts)).coherent:
-            raise ModelError(
-                "failure_frequency: there is no exact method for a tree with NOT or XOR gates in "
-                "which only some of the events depend on each other. Use simulate()."
-            )
         (state,) = self._parts.at(LONG_RUN, tol)
         if self._is_one_group:  # then its own chances play no part
             answers = [Answer(np.ones((1, self._groups[0].classes)), 0.0, "")]
         else:
             answers = self._classes(LONG_RUN, want)
         classes = [answer.values for answer in answers]
-        moves = [
-            group.climbing(junction.given_class(g, state, classes), self._share(g, want))
-            for g, group in enumerate(self._groups)
-        ]
-        birnbaum = junction.read(junction.plan.birnbaum, state, classes)[0, : len(wiring.parts)]
-        alone = np.array(self._parts.frequencies(tol)) @ birnbaum
-        both = alone + sum(answer.values.item() for answer in moves)
+        coherent = as_circuit(wiring.gates, len(wiring.parts)).coherent
+
+        def read(reading: Reading) -> Array:
+            return junction.read(reading, state, classes)[0, : len(wiring.parts)]
+
+        alone = falls_by(*self._parts.frequencies(tol), junction.plan, read, coherent=coherent)
+        moves = []
+        for g, group in enumerate(self._groups):
+            share = self._share(g, want)
+            if coherent or self._is_one_group:
+                climb = group.climbing(junction.given_class(g, state, classes), share)
+                gain, doubt = climb.values
+                if self._is_one_group or doubt <= _DOUBT * (gain + alone[0]):
+                    moves.append(climb._replace(values=gain))
+                    continue
+            moves.append(group.crossing(junction.falls(g, state, classes), share))
+        both = np.add(alone, sum(answer.values.item() for answer in moves))
         return max((worst_of(both, *some) for some in (answers, moves)), key=lambda a: a.error)

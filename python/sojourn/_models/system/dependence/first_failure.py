@@ -136,6 +136,9 @@ def _only_declines(block: Wiring) -> bool:
         return True
     if not all(isinstance(part, float) or part._never_repaired for part in parts):
         return False
+    balking = (i for r in block.reserves if r.switch < 1 for i in r.units[r.needed :] if i in used)
+    if any(getattr(block.parts[i], "repair", None) for i in balking):
+        return False
     is_one_chain = len(groups) == 1 and all(
         i in groups[0] and isinstance(block.parts[i], Component) for i in used
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from ...._backend import backend_name
 from ...._backend.dependent_chain.space import Space
 from ...._backend.markov_types import Answer
 from ...._backend.structure_types import AT_LEAST, PARITY
-from ...._types import Array, Indices
+from ...._types import Array, Indices, Mask
 from ...solvers.dynamics import Demand
 from .gates import Gate
 from .logic import Logic
@@ -24,6 +24,8 @@ _READ_BY_WEIGHTS = 8
 _LARGE = 4096
 _COUNTED_KEYS = 1 << 16
 _ROUNDING = 1e-14
+_LEVEL = 1e-4
+"""Heights that are closer than this share lose too many digits in their difference."""
 
 
 class Port(NamedTuple):
@@ -83,15 +85,37 @@ class Group:
         return answer._replace(values=np.reshape(sums, (len(times), self.classes)))
 
     def climbing(self, height: Array, want: Demand) -> Answer:
-        """How fast its moves to higher classes gain height, in the long run."""
-        gains = np.zeros((1, self._space.size))
-        for sources, targets, rates in self._space.moves_from(
-            (height < height.max())[self._class_of]
-        ):
-            before, after = height[self._class_of[sources]], height[self._class_of[targets]]
+        """How fast its moves to higher classes gain height in the long run, and how fast those
+        that are as good as level reach it: rounding may have hidden a share of that."""
+
+        def gains(sources: Indices, targets: Indices) -> Array:
+            before, after = height[sources], height[targets]
             rise = np.where(after - before > _ROUNDING * after, after - before, 0)
-            np.add.at(gains[0], sources, rates * rise)
-        return self._solve(np.array([np.inf]), gains, want, False)
+            is_level = (np.abs(after - before) < _LEVEL * after) & (sources != targets)
+            return np.array([rise, after * is_level])
+
+        is_clear = (np.diff(rising := np.sort(height)) >= _LEVEL * rising[1:]).all()
+        if is_clear:
+            found = self._flow(lambda *ends: gains(*ends)[:1], height < height.max(), want)
+            return found._replace(values=np.append(found.values, 0))
+        return self._flow(gains, np.ones(self.classes, bool), want)
+
+    def crossing(self, worth: Array, want: Demand) -> Answer:
+        """The long-run rate of its moves, each weighted by its pair of classes."""
+        return self._flow(lambda a, b: worth[a, b][None], worth.any(axis=1), want)
+
+    def _flow(
+        self, worth: Callable[[Indices, Indices], Array], leaving: Mask, want: Demand
+    ) -> Answer:
+        """`worth` gives rows of weights for moves between classes, out of those `leaving`."""
+        none = np.zeros(0, np.int64)
+        gains = np.zeros((len(worth(none, none)), self._space.size))
+        for sources, targets, rates in self._space.moves_from(leaving[self._class_of]):
+            weights = worth(self._class_of[sources], self._class_of[targets])
+            for row, weight in zip(gains, weights, strict=True):
+                np.add.at(row, sources, rates * weight)
+        found = self._solve(np.array([np.inf]), gains, want, False)
+        return found._replace(values=found.values[0])
 
     def _solve(self, times: Array, weights: Array | None, want: Demand, total: bool) -> Answer:
         space = self._space

@@ -13,9 +13,10 @@ import numpy as np
 
 from ...._backend import backend_name, kernels
 from ...._backend.structure_types import Plan
+from ...._memory import require_memory
 from ...._types import Array, Mask
 from ..parts import Chances
-from .gates import Gate, add, as_circuit, beneath, negation, parallel, series
+from .gates import Gate, add, add_circuit, as_circuit, beneath, negation, parallel, series
 from .group import Group
 
 Reading = Callable[[Array, Array], Array]
@@ -36,7 +37,8 @@ class Junction:
         added: list[Gate] = []
         wires = [self._wires(group, added) for group in groups]
         joined = _rewired(gates, added, groups, wires)
-        self._circuit = as_circuit(beneath(joined, joined[-1]), self._width)
+        self._gates = beneath(joined, joined[-1])
+        self._circuit = as_circuit(self._gates, self._width)
         self._plans: dict[str, Plan] = {}
 
     def _wires(self, group: Group, added: list[Gate]) -> Iterator[int]:
@@ -72,14 +74,42 @@ class Junction:
 
     def given_class(self, g: int, state: Chances, classes: Sequence[Array]) -> Array:
         """The unavailability with group g in each of its classes, from one row of chances."""
-        group, evaluate = self._groups[g], self.plan.evaluate
+        return self._by_class(self.plan.evaluate, g, state, classes)[:, 1]
+
+    def falls(self, g: int, state: Chances, classes: Sequence[Array]) -> Array:
+        """The chance of being up with group g in a row's class, and down with it in a column's.
+
+        Two copies of the structure share all but that group's columns. Nothing is subtracted.
+        """
+        group, own = self._groups[g], range(self._width)[self._columns[g]]
+        require_memory(8.0 * group.classes**2, "the failure frequency", "Use simulate().")
+        gates, second = list(self._gates), list(range(self._width))
+        second[self._columns[g]] = range(self._width, self._width + len(own))
+        fallen = add(gates, negation(add_circuit(gates, self._circuit, second)))
+        add(gates, series(-len(self._gates), fallen))
+        plan = kernels("structure").plan(as_circuit(gates, self._width + len(own)))
+
+        def into(setting: Mask) -> Array:
+            def reading(up: Array, down: Array) -> Array:
+                more = np.tile(setting, (len(up), 1))
+                return plan.evaluate(np.hstack([up, more]), np.hstack([down, ~more]))
+
+            return self._by_class(reading, g, state, classes)[:, 0]
+
+        settings = _table(group) if group is self._in_turn else np.tri(group.classes, dtype=bool)
+        return np.column_stack([into(setting) for setting in settings.T])
+
+    def _by_class(
+        self, reading: Reading, g: int, state: Chances, classes: Sequence[Array]
+    ) -> Array:
+        group = self._groups[g]
         if group is self._in_turn:
             up, down = self._filled(state, classes)
-            return self._each_class(evaluate, up[0], down[0])[:, 1]
+            return self._each_class(reading, up[0], down[0])
         rows = [chances.repeat(group.classes, axis=0) for chances in classes]
         rows[g] = np.eye(group.classes)
         repeated = Chances(*(side.repeat(group.classes, axis=0) for side in state))
-        return self.read(evaluate, repeated, rows)[:, 1]
+        return self.read(reading, repeated, rows)
 
     def _filled(self, state: Chances, classes: Sequence[Array]) -> Chances:
         rows, size = state.up.shape

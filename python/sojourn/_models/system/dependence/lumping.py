@@ -11,7 +11,6 @@ import numpy as np
 
 from ...._backend.dependent_chain.types import OWN_CREW, Plant, Unit
 from ...._errors import ModelError
-from ...._laws import Exponential
 from ...._types import Array, Indices
 from ...process import MarkovChain, SemiMarkov
 from ..component import Component
@@ -74,7 +73,7 @@ def _behaviour(wiring: Wiring, i: int) -> Hashable:
         if not part._exponential:
             raise _no_exact_method(wiring, i)
         return part._rates
-    return float(part) if isinstance(part, float) else ("process", i)
+    return ("constant", part, i in wiring.failing) if isinstance(part, float) else ("process", i)
 
 
 def _kept_in_order(kinds: dict[int, Hashable], orders: Sequence[Sequence[int]]) -> dict[int, int]:
@@ -102,7 +101,7 @@ def _unit(wiring: Wiring, i: int, count: int) -> tuple[Unit, Indices]:
         failure, repair = part._rates
         return Unit((working == count) * 1.0, wiring.own_rates.get(i, failure), repair), working
     if isinstance(part, float):
-        up, down = (1 - part, part) if wiring.numbers_fail else (part, 1 - part)
+        up, down = (1 - part, part) if i in wiring.failing else (part, 1 - part)
         if part in (0, 1):
             return Unit(np.ones(1)), np.array([count * int(up)])
         return Unit(_binomial(count, up, down)), working
@@ -124,7 +123,7 @@ def _has_no_memory(process: SemiMarkov) -> bool:
     """Whether every time is exponential, and those that do not race have one mean in a state."""
     means: dict[str, float] = {}
     for move in process.transitions:
-        if not isinstance(law := move.time, Exponential) or law._shift:
+        if not (law := move.time)._is_exponential:
             return False
         if move.probability is not None and means.setdefault(move.source, law.mean()) != law.mean():
             return False

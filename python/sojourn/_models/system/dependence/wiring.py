@@ -25,9 +25,10 @@ class Queue(NamedTuple):
 class Wiring:
     """The `units` of a reserve or a shock are the numbers of components here."""
 
-    numbers_fail: bool
     names: list[str] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
+    failing: set[int] = field(default_factory=set)
+    """The parts of fault trees, whose constants are chances of being down."""
     gates: list[Gate] = field(default_factory=list)
     queues: list[Queue] = field(default_factory=list)
     reserves: list[Reserve] = field(default_factory=list)
@@ -40,9 +41,9 @@ class Wiring:
 
     def alone(self, chosen: Iterable[int]) -> Parts:
         """Those components, each solved by itself."""
-        used = np.zeros(len(self.parts), bool)
-        used[list(chosen)] = True
-        return Parts(self.parts, used, self.numbers_fail)
+        used, failing = np.zeros((2, len(self.parts)), bool)
+        used[list(chosen)] = failing[list(self.failing)] = True
+        return Parts(self.parts, used, failing)
 
     def groups(self) -> list[list[int]]:
         """The sets of components that depend on each other, without those that do not matter."""
@@ -78,9 +79,9 @@ def connected(ties: Iterable[Iterable[int]]) -> list[list[int]]:
 
 def wiring_of(system: Description, *, flat: bool = False) -> Wiring:
     """Components keep their numbers, unless `flat` puts those of inner systems in their place."""
-    wiring = Wiring(system._numbers_fail)
+    wiring = Wiring()
     _include(wiring, system, "", flat)
-    held = {i: p != wiring.numbers_fail for i, p in enumerate(wiring.parts) if is_held(p)}
+    held = {i: p != (i in wiring.failing) for i, p in enumerate(wiring.parts) if is_held(p)}
     if held or flat:
         wiring.gates = folded(wiring.gates, held)
     return wiring
@@ -93,14 +94,15 @@ def _include(wiring: Wiring, system: Description, prefix: str, flat: bool) -> in
             "a spare part. Use simulate()."
         )
     nodes = {}
-    turned = system._numbers_fail != wiring.numbers_fail
     for name, part in system.components.items():
         if flat and isinstance(part, Description) and part.structure is not None:
             nodes[name] = _include(wiring, part, f"{prefix}{name}.", flat)
         else:
             nodes[name] = len(wiring.parts)
             wiring.names.append(prefix + name)
-            wiring.parts.append(1 - part if turned and isinstance(part, float) else part)
+            wiring.parts.append(part)
+            if system._numbers_fail:
+                wiring.failing.add(nodes[name])
 
     def numbers(names: Iterable[str]) -> tuple[int, ...]:
         return tuple(nodes[name] for name in names)
