@@ -1,0 +1,1 @@
+"""Answers for processes that use no code of sojourn."""
