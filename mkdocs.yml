@@ -43,6 +43,7 @@ nav:
       - papers.md
   - Contributing:
       - architecture.md
+      - testing.md
 
 validation:
   omitted_files: warn

@@ -117,6 +117,7 @@ Sensitivity sensitivity(const Kernel& kernel, const Question& question,
         }
         const std::size_t count = stay.probabilities.empty() ? stay.laws.size() : 1;
         for (std::size_t k = 0; k < stay.laws.size(); k += count) {
+            if (stay.age > 0 && std::isinf(stay.laws[k].hazard(stay.age))) continue;
             const Variation variation =
                 vary(std::span(stay.laws).subspan(k, count), stay.age,
                      std::span(payoffs).subspan(k, count), t, tolerance, context);

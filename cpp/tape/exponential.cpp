@@ -187,9 +187,13 @@ private:
             for (std::size_t j = 0; j < space_.size; ++j) m[0][i][j] *= scale;
         }
         // Only differences within a column of the derivative count. What its entries share would
-        // grow with the time, until it drowned them.
+        // grow with the time, until it drowned them. The column of a state that is left for good
+        // fades instead, and would be drowned by what was taken from it.
         if constexpr (dual) {
             for (std::size_t j = 0; j < states; ++j) {
+                bool fades = false;
+                for (std::size_t i = 0; i < states; ++i) fades |= m[0][j][i] > 0 && m[0][i][j] == 0;
+                if (fades) continue;
                 const double shared = m[1][j][j];
                 for (std::size_t i = 0; i < states; ++i) m[1][i][j] -= shared;
             }

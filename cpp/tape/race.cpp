@@ -94,6 +94,10 @@ public:
             v[out_ + 2] = race->mean();
             return true;
         }
+        if (is_outlived(v)) {
+            v[out_] = v[out_ + 1] = 0;
+            return true;
+        }
         double mean = 0;
         Slot next = out_;
         for (const auto& outcome : renewal::outcomes(laws_at(v), v[age_], work.context())) {
@@ -106,7 +110,7 @@ public:
 
     void backward(Row v, Row adjoints, Work& work) const override {
         const std::size_t count = laws_.size();
-        if (all_zero(adjoints, out_, count + 1)) return;
+        if (all_zero(adjoints, out_, count + 1) || is_outlived(v)) return;
         const std::span<const double> worths(&adjoints[out_], count + 1);
         if (const auto race = age_limit(v)) {
             double wear[4]{}, limit[4]{};
@@ -128,6 +132,11 @@ public:
     }
 
 private:
+    /// A branch that cannot last until the age has no chance, and so adds nothing.
+    bool is_outlived(Row v) const {
+        return laws_.size() == 1 && v[age_] > 0 && std::isinf(laws_[0].at(v).hazard(v[age_]));
+    }
+
     std::optional<AgeLimit> age_limit(Row v) const {
         if (!wear_ || v[age_] != 0) return std::nullopt;
         double wear[4], limit[4];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "laws/law.hpp"
@@ -22,7 +23,12 @@ public:
     Clock(const laws::Law& law, double age);
 
     bool is_continuous() const { return !terms_.empty(); }
-    Tails tails(double x) const;
+    /// At x + `offset`. Given apart, an offset from a law's shift keeps all its digits.
+    Tails tails(double x, double offset = 0) const;
+    /// The continuous mass between x and x + exp(`log_offset`), however small that offset is.
+    double rung_just_after(double x, double log_offset) const;
+    /// The hazard that has passed by the age. Its rounding is in every tail.
+    double passed() const { return passed_; }
     double density(double x) const;
     const std::vector<laws::Corner>& corners() const { return corners_; }
     /// The shortest time scale of the continuous parts, or infinity.
@@ -37,13 +43,19 @@ private:
     struct Term {
         const laws::Part* part;
         double weight, hazard_at_age;
+        /// When the shift is over and when the part ends; and the part without its shift.
+        double start = 0, end = 0;
+        std::shared_ptr<const laws::Part> unshifted{};
+
+        const laws::Part& plain() const { return unshifted ? *unshifted : *part; }
+        double hazard(double x, double offset) const;
     };
 
     void add_atoms(const Term& term);
-    void add_continuous(const Term& term);
+    void add_continuous(Term term);
     void merge_atoms();
 
-    double age_, scale_;
+    double age_, scale_, passed_ = 0;
     std::vector<Term> terms_;
     std::vector<laws::Corner> corners_;
     std::vector<Atom> atoms_;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "renewal/kernel.hpp"
+#include "renewal/stays/instant.hpp"
 
 namespace sojourn::renewal {
 namespace {
@@ -12,19 +13,28 @@ namespace {
 constexpr double negligible = 1e-290;
 constexpr double farthest_in_scales = 1e80;
 
-/// The error of a monotone function's interpolant, less what rounding explains.
-double table_error(const Values& values, double reach) {
+/// A piece is an instant if it is so short, beside its time or beside all doubles.
+constexpr double instant_share = 1e-9, instant_width = 1e-280;
+
+/// What rounding acts on: times of `reach` widths of the piece, and the hazard at the age.
+struct Blur {
+    double reach, passed;
+};
+
+/// The error of a monotone function's interpolant, less what rounding explains. `left` is the
+/// mass that has yet to ring.
+double table_error(const Values& values, double left, Blur blur) {
     const double size = std::max(std::abs(values.front()), std::abs(values.back()));
     if (size < negligible) return 0;
     // A value exp(-H) has the rounding error of H.
-    const double noise = rounding_error(size * (1 + std::abs(std::logb(size))),
-                                        std::abs(values.back() - values.front()), reach);
+    const double noise = rounding_error(size * (1 + std::abs(std::logb(size))) + left * blur.passed,
+                                        std::abs(values.back() - values.front()), blur.reach);
     return std::max(0.0, truncation_error(basis().lobatto_series * values) - noise);
 }
 
 /// The wins of a clock whose continuous mass falls as `falling`, against the others' survival.
-Race::Cell wins(const Values& falling, const Values& others, double reach) {
-    Race::Cell cell{{}, table_error(falling, reach) * others.front()};
+Race::Cell wins(const Values& falling, double left, const Values& others, Blur blur) {
+    Race::Cell cell{{}, table_error(falling, left, blur) * others.front()};
     for (std::size_t q = 0; q < nodes; ++q) cell.remaining[q] = falling[q] - falling.back();
     if (others.front() == others.back()) {
         for (double& value : cell.remaining) value *= others.front();
@@ -34,10 +44,11 @@ Race::Cell wins(const Values& falling, const Values& others, double reach) {
     Values rate = basis().lobatto_derivative * cell.remaining;
     for (std::size_t q = 0; q < nodes; ++q) rate[q] *= -others[q];
     cell.remaining = basis().lobatto_integral_to_end * rate;
-    const double noise =
-        rounding_error(std::abs(falling[0]) + std::abs(falling.back()), own, reach);
+    const double noise = rounding_error(
+        std::abs(falling[0]) + std::abs(falling.back()) + left * blur.passed, own, blur.reach);
     const double aliasing = truncation_error(basis().lobatto_series * cell.remaining);
-    cell.error += own * table_error(others, reach) + std::max(0.0, aliasing - noise * others[0]);
+    cell.error +=
+        own * table_error(others, others[0], blur) + std::max(0.0, aliasing - noise * others[0]);
     // Monotony bounds the mass, however badly the piece is resolved.
     cell.remaining[0] = std::max(own * others.back(), std::min(cell.remaining[0], own * others[0]));
     return cell;
@@ -52,6 +63,7 @@ Race::Race(std::span<const laws::Law> laws, double age, double horizon, int orde
     if (std::ranges::none_of(clocks_, &Clock::is_continuous)) return;
     cover(horizon, context);
     while (refine(allowances(order, tolerance), context)) continue;
+    if (clocks_.size() > 1) share_instants();
 }
 
 double Race::survival(double x, std::size_t ignored) const {
@@ -81,18 +93,22 @@ Race::Piece Race::tabulate(double low, double high) const {
     const Values& points = basis().lobatto;
     struct Sample {
         Values falling, survival, earlier;
+        double left;
     };
     std::vector<Sample> samples(count);
     Values product;
     product.fill(1);
+    Blur blur{(age_ + high) / (high - low), 0};
     for (std::size_t e = 0; e < count; ++e) {
         Sample& sample = samples[e];
         const double fixed = clocks_[e].atoms_after(low);
         const Clock::Tails last = clocks_[e].tails(high);
         sample.earlier = product;
+        blur.passed = std::max(blur.passed, clocks_[e].passed());
         for (std::size_t q = 0; q < nodes; ++q) {
             const auto tails =
-                q == terms ? last : clocks_[e].tails(low + (high - low) * (1 + points[q]) / 2);
+                q == terms ? last : clocks_[e].tails(low, (high - low) * (1 + points[q]) / 2);
+            if (q == 0) sample.left = tails.above;
             sample.falling[q] = last.below < last.above ? -tails.below : tails.above;
             product[q] *= sample.survival[q] = tails.above + fixed;
         }
@@ -105,9 +121,28 @@ Race::Piece Race::tabulate(double low, double high) const {
             others[q] *= std::exchange(product[q], product[q] * samples[e].survival[q]);
         }
         if (!clocks_[e].is_continuous()) continue;
-        piece.cells[e] = wins(samples[e].falling, others, (age_ + high) / (high - low));
+        piece.cells[e] = wins(samples[e].falling, samples[e].left, others, blur);
     }
     return piece;
+}
+
+/// Corrects the wins in pieces that could not be halved, and in which several clocks may ring.
+void Race::share_instants() {
+    for (Piece& piece : pieces_) {
+        const double width = piece.high - piece.low;
+        if (width > instant_share * (age_ + piece.low) + instant_width) continue;
+        const auto begins = [&](const Clock& clock) {
+            return std::ranges::count(clock.corners(), piece.low, &laws::Corner::time) > 0;
+        };
+        if (std::ranges::count_if(clocks_, begins) < 2) continue;
+        const std::vector<double> won = wins_in_an_instant(clocks_, piece.low, width);
+        for (std::size_t e = 0; e < won.size(); ++e) {
+            Values& remaining = piece.cells[e].remaining;
+            if (!(remaining[0] > 0)) continue;
+            const double factor = std::max(won[e], 0.0) / remaining[0];
+            for (double& value : remaining) value *= factor;
+        }
+    }
 }
 
 /// Lays coarse pieces that end at every corner and fixed time, and grow between them.

@@ -43,6 +43,7 @@ private:
     void cover(double horizon, Context& context);
     std::vector<double> allowances(int order, double tolerance) const;
     bool refine(const std::vector<double>& allowed, Context& context);
+    void share_instants();
 
     double age_, horizon_;
     std::vector<Clock> clocks_;

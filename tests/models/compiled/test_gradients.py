@@ -225,3 +225,24 @@ def test_an_infinite_mean_has_a_value_and_no_gradient(backend):
     assert f([[0.25], [0]]).tolist() == [4, np.inf]
     with pytest.raises(sj.ModelError, match="row 1, mttf has no gradient"):
         f.gradient([[0.25], [0]])
+
+
+def test_a_tiny_reliability_keeps_the_digits_of_its_gradient():
+    rates = {("a", "b"): 1.0, ("b", "a"): 50.0, ("a", "c"): 2.0, ("b", "c"): 2.0}
+    chain = sj.MarkovChain(rates, up=["a", "b"])
+    f = chain.compile("reliability", parameters=["a->c.rate", "b->c.rate"], t=40)
+    assert f.gradient(f.x0).sum() == pytest.approx(-40 * np.exp(-80), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("measure", "arguments", "slope"), [("mttf", {}, 1), ("reliability", {"t": 4}, 0.25 / np.e)]
+)
+def test_a_branch_that_the_age_has_outlived_adds_no_slope(backend, measure, arguments, slope):
+    moves = [
+        sj.Transition("a", "b", sj.Uniform(low=0, high=1), probability=0.5),
+        sj.Transition("a", "c", sj.Exponential(mean=4), probability=0.5),
+    ]
+    f = sj.SemiMarkov(moves, up=["a"], age=2).compile(
+        measure, parameters=["a->c.mean"], **arguments
+    )
+    assert f.gradient([4])[0] == pytest.approx(slope, rel=1e-6)

@@ -151,3 +151,36 @@ def test_a_tolerance_below_rounding_is_refused():
     with pytest.raises(sj.AccuracyError) as refusal:
         alternating(sj.Exponential(rate=1), sj.Exponential(rate=1)).availability(1, tol=1e-18)
     assert refusal.value.best == pytest.approx((1 + math.exp(-2)) / 2, abs=1e-11)
+
+
+@pytest.mark.parametrize(("shape", "shift"), [(0.1, 5.0), (0.002, 0.0), (7e-5, 1e-3)])
+def test_clocks_that_ring_within_rounding_of_their_start_share_the_wins(shape, shift):
+    # In the time x ** shape, this is Exponential(1) against a Weibull law of shape 2.
+    laws = [sj.Weibull(shape=k * shape, scale=1, shift=shift) for k in (1, 2)]
+    moves = [
+        sj.Transition("a", k, law) for k, law in enumerate([*laws, sj.Deterministic(shift + 1)])
+    ]
+    first = integrate.quad(lambda y: math.exp(-y - y * y), 0, 1)[0]
+    model = sj.SemiMarkov(moves)
+    assert model.probabilities()[1] == pytest.approx(first, rel=1e-9)
+    assert model.probabilities(shift + 2)[1] == pytest.approx(first, abs=1e-8)
+    earning = model.replace(rewards={"first": sj.Reward(states={"0": 1})})
+    assert earning.reward_law("first", shift + 3).sf(1) == pytest.approx(first, abs=1e-4)
+
+
+def test_a_race_of_an_aged_law_with_almost_no_hazard_left():
+    moves = [
+        sj.Transition("a", "b", sj.Weibull(shape=7e-5, scale=10)),
+        sj.Transition("a", "c", sj.Deterministic(8)),
+    ]
+    expected = -math.expm1(0.3**7e-5 - 0.8**7e-5)
+    assert sj.SemiMarkov(moves, age=3).probabilities()[1] == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("law", "rate"), [(sj.Exponential(rate=3), 3), (sj.Gamma(shape=2, scale=1), 4 / 5)]
+)
+def test_an_aged_clock_keeps_the_digits_of_a_slight_chance(law, rate):
+    moves = [sj.Transition("a", "b", law), sj.Transition("a", "c", sj.Exponential(mean=1e-12))]
+    chance = sj.SemiMarkov(moves, age=4).probabilities()[1]
+    assert chance == pytest.approx(rate * 1e-12, rel=1e-9, abs=0)

@@ -10,9 +10,10 @@ from ..._errors import LimitError
 from ..._types import Array, Indices
 from ..renewal_types import Kernel
 from ..reward_types import Chances, Earning, Steps, Totals
+from .characteristic import MOST_STATES, Characteristic
 from .holding import FADED, Exit, Memoryless, holding
 from .inverted import MOST_NUMBERS, Inverted
-from .paths import Process
+from .paths import Paths, Process
 from .series import Series
 from .uniformised import Uniformised
 
@@ -65,7 +66,14 @@ def chain_law(
     holdings = [Memoryless(exits[a:b], rates[a:b].tolist()) for a, b in pairwise(starts)]
     process = Process(steps, holdings, initial, earning.rates, t)
     quick = Inverted(process, tol, min(MOST_NUMBERS, work / _WORK_PER_NUMBER))
-    return _FirstThatMeets(quick, exact, tol) if work <= _MOST_WORK else quick
+    law: Totals = _FirstThatMeets(quick, exact, tol) if work <= _MOST_WORK else quick
+    met = Paths(process).states
+    if lumps.any() or len(met) > MOST_STATES or np.ptp(earning.rates[met]) == 0:
+        return law
+    moves = np.zeros((size, size))
+    np.add.at(moves, (sources, targets), rates)
+    smooth = Characteristic(moves[np.ix_(met, met)], initial[met], earning.rates[met], t, tol)
+    return _FirstThatMeets(smooth, law, tol)
 
 
 class _FirstThatMeets:
@@ -76,5 +84,7 @@ class _FirstThatMeets:
         chances = (tried := self._current).at_most(levels, sharp)
         if chances.error <= self._tol or tried is self._sure:
             return chances
-        self._current, self.method = self._sure, self._sure.method
-        return self._sure.at_most(levels, sharp)
+        self._current = self._sure
+        chances = self._sure.at_most(levels, sharp)
+        self.method = self._sure.method
+        return chances

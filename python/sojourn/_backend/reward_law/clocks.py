@@ -9,6 +9,7 @@ from numpy.polynomial import legendre
 
 from ..._types import Array
 from .. import kernels
+from ..instants import instants
 from ..law_types import Family, Parts
 
 _NODES = 12
@@ -34,7 +35,7 @@ class Clock:
     """What is left of a law once `age` has passed: fixed times, and continuous parts."""
 
     def __init__(self, parts: Parts, age: float) -> None:
-        self._hazard, self._age = kernels("laws").hazard, age
+        self._hazard, self.parts, self.age = kernels("laws").hazard, parts, age
         self._spent = float(self._hazard(parts, np.array([age]))[0]) if age > 0 else 0.0
         self.continuous = [part for part in parts if part.family != Family.ATOMS]
         times, chances = [np.empty(0)], [np.empty(0)]
@@ -56,7 +57,7 @@ class Clock:
         first, change = np.zeros((len(nodes), 1)), np.zeros(nodes.shape)
         for part in self.continuous:
             alone = (part._replace(weight=1.0),)
-            hazard = self._hazard(alone, self._age + nodes.ravel()).reshape(nodes.shape)
+            hazard = self._hazard(alone, self.age + nodes.ravel()).reshape(nodes.shape)
             hazard = np.minimum(hazard - self._spent, 1e3)
             start = part.weight * np.exp(-hazard[:, :1])
             first += start
@@ -69,7 +70,7 @@ class Clock:
     def knots(self, end: float) -> Array:
         """Cells up to `end`, on each of which the survival is a polynomial to 12 digits."""
         seeds = [np.array([0.0, end]), self.times]
-        for start in {max(part.shift - self._age, 0.0) for part in self.continuous}:
+        for start in {max(part.shift - self.age, 0.0) for part in self.continuous}:
             halved = np.unique(start + np.ldexp(end, -np.arange(0, 1000)))
             risen = -self.curve(np.append(start, halved)[None])[1][0, 1:]
             seeds += [np.array([start]), halved[max(int((risen < 1e-14).sum()) - 1, 0) :]]
@@ -77,7 +78,7 @@ class Clock:
         low, high = found[0][:-1], found[0][1:]
         while 0 < len(low) < _MOST_CELLS and self.continuous:
             change = self.curve(_nodes(low, high))[1]
-            noise = 16 * _EPS * (self._spent + (self._age + high) / (high - low)) * -change[:, -1]
+            noise = 16 * _EPS * (self._spent + (self.age + high) / (high - low)) * -change[:, -1]
             rough = np.abs(change @ _LAST_TERMS).max(axis=1) > _RESOLVED + noise
             cuts = np.linspace(low[rough], high[rough], 5, axis=1)
             found.append(cuts.ravel())
@@ -109,6 +110,11 @@ def sample(clocks: list[Clock], branches: list[float] | None, knots: Array) -> S
     if branches is None:
         rows = [np.prod([drop, *running[:k], *running[k + 1 :]], 0) for k, drop in enumerate(drops)]
         staying = np.prod(running, axis=0)
+        laws = [clock.parts for clock in clocks]
+        for cells, won in instants(kernels("laws").hazard, laws, clocks[0].age, knots):
+            for row, mass in zip(rows, won, strict=True):
+                if (found := row[cells].sum()) > 0:
+                    row[cells] *= mass / found
     else:
         rows = [chance * drop for chance, drop in zip(branches, drops, strict=True)]
         staying = np.tensordot(branches, running, 1)

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 from scipy import linalg, stats
 
 import sojourn as sj
-
-from .references import two_state_chain
+from support.totals import two_state_chain
 
 
 def pump(failure=1e-3, repair=0.5, **more):
@@ -127,3 +126,11 @@ def test_bad_questions_are_refused(backend):
     both = sj.Reward(states={"up": 1}, transitions={("up", "down"): -1, ("down", "up"): 1})
     with pytest.raises(sj.ModelError, match="one sign"):
         pump(rewards={"r": both}).reward_law("r", 10).cdf(3)
+
+
+@pytest.mark.parametrize(("failure", "repair"), [(2.0, 1.0), (1e-3, 3e4)])
+def test_downtime_over_half_a_million_failures(failure, repair):
+    t, levels = 5e5 * (1 / failure + 1 / repair), (5e5 + np.array([-3000, 0, 400])) / repair
+    expected = two_state_chain(failure, repair, t, levels)
+    law = pump(failure, repair).reward_law("downtime", t)
+    np.testing.assert_allclose(law.cdf(levels), expected, rtol=0, atol=1e-8)

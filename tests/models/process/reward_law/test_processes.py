@@ -6,8 +6,7 @@ from scipy import stats
 
 import sojourn as sj
 from support.processes import alternating
-
-from .references import gamma_sums, simulated, takacs
+from support.totals import gamma_sums, simulated, takacs
 
 
 def gamma(shape, scale, shift=None):

@@ -115,6 +115,35 @@ def two_stays(rng):
         close(stay.std(), math.hypot(*np.sqrt(masses) * (times - mean)), rel=1e-9, abs=1e-14 * mean)
 
 
+@family(share=200, quick=5)
+def flat_races(rng):
+    """Weibull laws of shapes down to 1e-5, most of whose mass lies beyond the range of doubles.
+
+    In the time x ** power they have usual shapes, and the same clock wins.
+    """
+    power, count = spread(rng, 1e-5, 1), rng.integers(2, 4)
+    shapes, scales = spread(rng, 0.3, 3, count), spread(rng, 1e-6, 1e6, count + 1)
+    t, limit = scales[-1] * spread(rng, 1e-3, 0.9), scales[-1]
+    shift, age = [(0, 0), (limit * rng.random(), 0), (0, t * rng.random())][rng.integers(3)]
+    times = [
+        sj.Weibull(shape=k * power, scale=s, shift=shift)
+        for k, s in zip(shapes, scales, strict=False)
+    ]
+    times.append(sj.Deterministic(limit + shift))
+    moves = [sj.Transition("start", k, time) for k, time in enumerate(times)]
+    model = show(sj.SemiMarkov(moves, states=["start", *range(count + 1)], age=age))
+    clocks = [laws.weibull_of(k, s**power) for k, s in zip(shapes, scales, strict=False)]
+
+    def ends(by):
+        stay = Stay([0] * (count + 1), [*clocks, laws.fixed(rng, by**power, 0.0)])
+        return [masses.sum() for _, masses in stay.exits(age**power)]
+
+    with measure("long run"):
+        close(model.probabilities()[1:], ends(limit), rel=NINE_DIGITS, abs=1e-15 * (age > 0))
+    with measure("probabilities"):
+        close(model.probabilities(shift + t - age)[:-1], np.roll(ends(t), 1), abs=1e-8)
+
+
 @family(share=300, quick=5)
 def interrupted_cycles(rng):
     """A Poisson event stops the process. Where it stops is the Laplace transform of the solution.

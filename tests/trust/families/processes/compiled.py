@@ -10,7 +10,7 @@ from trust.families.processes.graphs import random_targets
 from trust.families.processes.measures import NINE_DIGITS, TINY
 from trust.families.processes.references.phase_chain import PhaseChain, Real
 
-_FREE = (".mean", ".shape", ".scale", ".median", ".sigma", ".value", ".shift", ".high")
+_FREE = (".mean", ".shape", ".scale", ".median", ".sigma", ".value", ".shift")
 
 
 def _exact(name, chain, setting, t):

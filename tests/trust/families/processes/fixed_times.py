@@ -3,7 +3,7 @@
 import numpy as np
 
 import sojourn as sj
-from exact_processes import random_shifted_gammas
+from support.exact_processes import random_shifted_gammas
 from trust import close, family, measure, show
 from trust.families.processes.graphs import Setting, random_chances, random_targets, random_times
 from trust.families.processes.laws import spread

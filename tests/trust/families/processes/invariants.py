@@ -5,8 +5,6 @@ import pickle
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
 import sojourn as sj
 from trust import close, family, holds, measure, show
 from trust.families.processes import any_laws, chains, fixed_times, laws, phase_types

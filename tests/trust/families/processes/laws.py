@@ -30,7 +30,10 @@ def exponential(rng, scale, shift):
 
 
 def weibull(rng, scale, shift):
-    k = _shape(rng, 0.08, 300)
+    return weibull_of(_shape(rng, 0.08, 300), scale, shift)
+
+
+def weibull_of(k, scale, shift=0.0):
     law = sj.Weibull(shape=k, scale=scale, shift=shift)
     return _clock(law, shift, lambda x: (x / scale) ** k, lambda h: scale * h ** (1 / k))
 

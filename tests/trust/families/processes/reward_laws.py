@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 import sojourn as sj
-from reward.references import two_state_chain
+from support.totals import two_state_chain
 from trust import close, family, holds, measure, show
 from trust.families.processes.any_laws import random_sketch
 from trust.families.processes.chains import chain_model, random_rates

@@ -78,12 +78,21 @@ class Race(Step):
     def __init__(self, form: forms.Race) -> None:
         self._form, self.width = form, len(form.laws) + 1
 
+    def _is_outlived(self, v: Array) -> bool:
+        """A branch that cannot last until the age has no chance, and so adds nothing."""
+        (first, *rivals), age = self._form.laws, v[[self._form.age]]
+        return not rivals and age[0] > 0 and math.isinf(laws.hazard(law_at(first, v), age)[0])
+
     def forward(self, v: Array) -> Array:
+        if self._is_outlived(v):
+            return np.zeros(2)
         clocks = [law_at(form, v) for form in self._form.laws]
         chances, means, _ = renewal.race(clocks, float(v[self._form.age]))
         return np.append(chances, chances[chances > 0] @ means[chances > 0])
 
     def backward(self, v: Array, results: Array, g: Array, adjoints: Array) -> None:
+        if self._is_outlived(v):
+            return
         race = Clocks([law_at(form, v) for form in self._form.laws], float(v[self._form.age]))
         adjoints[self._form.age] -= g[-1]
         for e, (form, law) in enumerate(zip(self._form.laws, race.laws, strict=True)):

@@ -10,7 +10,7 @@ import numpy as np
 from ...._types import Array
 from ...law_types import Family, Part, Parts
 from .. import laws
-from .series import EPSILON
+from .series import EPSILON, GAUSS, GAUSS_WEIGHTS
 
 
 class Clock:
@@ -57,8 +57,21 @@ class Clock:
         """The continuous chance between each row's first time and its others; and its rounding."""
         hazard = self._hazard(x)
         left = self._left(hazard[:, :1])
-        chances = np.where(left > 0, left * -np.expm1(hazard[:, :1] - hazard), 0.0)
+        gains = hazard - hazard[:, :1]
+        if self.age > 0 and (close := gains[:, -1] < 1e-3 * hazard[:, 0]).any():
+            gains[close] = self._small_gains(x[close], gains[close], hazard[close, :1])
+        chances = np.where(left > 0, left * -np.expm1(-gains), 0.0)
         return chances, np.where(left > 0, EPSILON * left * hazard[:, :1], 0.0)[:, 0]
+
+    def _small_gains(self, x: Array, rough: Array, before: Array) -> Array:
+        """Integrals of the hazard rate, in the rows where they differ only by rounding."""
+        spans = x - x[:, :1]
+        inner = self.age + x[:, :1, None] + spans[..., None] * (GAUSS + 1) / 2
+        density, hazard = (f(self._smooth, inner) for f in (laws.density, laws.hazard))
+        rates = (density * np.exp(hazard)) @ GAUSS_WEIGHTS / 2
+        noise = 16 * EPSILON * (before + rates * (self.age + x))
+        agrees = (np.abs(rates * spans - rough) < noise).all(axis=1, keepdims=True)
+        return np.where(agrees, rates * spans, rough)
 
     def density(self, x: Array) -> Array:
         """Of a clock with no age."""

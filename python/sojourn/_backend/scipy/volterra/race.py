@@ -11,7 +11,9 @@ from numpy.polynomial import chebyshev
 
 from ...._errors import AccuracyError
 from ...._types import Array
+from ...instants import instants
 from ...law_types import Parts
+from ..laws import hazard
 from .clock import Clock
 from .series import EPSILON, GAUSS, GAUSS_WEIGHTS, LOBATTO, TERMS, fitting, tail
 
@@ -58,7 +60,7 @@ class Race:
         self, laws: Sequence[Parts], age: float, probabilities: Sequence[float] | None = None
     ) -> None:
         self.clocks = [Clock(parts, age) for parts in laws]
-        self._age, self._drawn = age, probabilities
+        self._laws, self._age, self._drawn = laws, age, probabilities
         left = self.survival(_OCTAVES) / max(self.survival(np.zeros(1))[0], 1e-300)
         self.typical = float(_OCTAVES[np.count_nonzero(left[:-1] > 0.5)])
         longest = float(_OCTAVES[np.count_nonzero(left[:-1] > 1e-280)])
@@ -114,7 +116,9 @@ class Race:
             rough &= high - low > 1e-300
             if not rough.any():
                 rising = np.argsort(low)
-                return Wins(np.append(low[rising], knots[-1]), slopes[:, rising])
+                return self._with_instants(
+                    Wins(np.append(low[rising], knots[-1]), slopes[:, rising])
+                )
             halves = np.append(low[rough], middle[rough]), np.append(middle[rough], high[rough])
             low, high = np.append(low[~rough], halves[0]), np.append(high[~rough], halves[1])
             slopes, errors = (
@@ -125,6 +129,13 @@ class Race:
             f"the laws of one state are too rough to tabulate in {_MOST_PIECES} pieces. "
             "Use smoother laws, or simulate."
         )
+
+    def _with_instants(self, wins: Wins) -> Wins:
+        rivals = self._laws if self._drawn is None else []
+        for pieces, won in instants(hazard, rivals, self._age, wins.knots):
+            found = wins.masses[:, pieces].sum(axis=(1, 2))
+            wins.slopes[:, pieces] *= np.where(found > 0, won / found, 1)[:, None, None]
+        return wins
 
     def _first_knots(self, end: float) -> Array:
         corners = [x for clock in self.clocks for x, _ in clock.corners()]
