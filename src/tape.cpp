@@ -48,6 +48,7 @@ public:
                 program_.append(code, operation);
             }
         }
+        program_.finish();
         return std::move(program_);
     }
 
@@ -115,9 +116,10 @@ private:
         for (std::size_t i = 0; i < up.size(); ++i) inputs.push_back({up[i], down[i]});
         const auto zero = static_cast<Slot>(program_.inputs());
         Context context = python_context();
-        return structure_block(out, compiled, std::move(inputs), form.attr("birnbaum").cast<bool>(),
-                               form.attr("read").cast<std::array<bool, 2>>(), {zero + 1, zero},
-                               program_.size, context);
+        if (form.attr("birnbaum").cast<bool>())
+            return importances_block(out, compiled, std::move(inputs), context);
+        return structure_block(out, compiled, std::move(inputs), {zero + 1, zero}, program_.size,
+                               context);
     }
 
     BlockPointer chain_of(Slot out, py::handle form) const {
@@ -185,17 +187,44 @@ py::tuple entry(const Held& held) {
 
 using Written = py::array_t<double, py::array::c_style>;
 
-py::list run(const Held& held, const py::array_t<double, 0>& rows, Written values,
-             std::optional<Written> gradients, int workers) {
+using Strided = py::array_t<double, 0>;
+
+/// The numbers of a table, or of the `arrays` of some `Columns`, as they lie in memory.
+class Rows {
+public:
+    explicit Rows(py::handle rows) : count_(py::len(rows)) {
+        if (py::isinstance<py::array>(rows))
+            take(rows, 2);
+        else
+            for (const py::handle array : rows.attr("arrays")) take(array, 1);
+    }
+
+    Table table() const { return {columns_, count_}; }
+
+private:
+    void take(py::handle given, py::ssize_t axes) {
+        constexpr py::ssize_t item = sizeof(double);
+        const Strided& array = kept_.emplace_back(given.cast<Strided>());
+        require(array.ndim() == axes && py::len(array) == count_, misfit);
+        const py::ssize_t step = array.strides(axes - 1) / item;
+        for (py::ssize_t i = 0; i < (axes == 2 ? array.shape(1) : 1); ++i)
+            columns_.push_back({array.data() + (count_ ? i * step : 0), array.strides(0) / item});
+    }
+
+    std::size_t count_;
+    std::vector<Strided> kept_;
+    std::vector<Column> columns_;
+};
+
+py::list run(const Held& held, py::handle given, Written values, std::optional<Written> gradients,
+             int workers) {
     const Program& program = held.program;
-    constexpr py::ssize_t item = sizeof(double);
-    const auto inputs = static_cast<py::ssize_t>(program.inputs());
-    require(rows.ndim() == 2 && rows.shape(1) == inputs &&
-                values.size() == rows.shape(0) * std::ssize(program.outputs) &&
-                (!gradients || gradients->size() == values.size() * inputs),
+    const Rows rows(given);
+    const Table x = rows.table();
+    require(x.columns.size() == program.inputs() &&
+                std::cmp_equal(values.size(), x.rows * program.outputs.size()) &&
+                (!gradients || gradients->size() == values.size() * std::ssize(x.columns)),
             misfit);
-    const Table x{rows.data(), static_cast<std::size_t>(rows.shape(0)), rows.strides(0) / item,
-                  rows.strides(1) / item};
     double *const answers = values.mutable_data(), *const slopes = gradients
                                                                        ? gradients->mutable_data()
                                                                        : nullptr;

@@ -1,7 +1,5 @@
 #include "tape/block.hpp"
 
-#include "shared/errors.hpp"
-
 namespace sojourn::tape {
 
 Work::Rarely& Work::rarely() {
@@ -18,17 +16,5 @@ Context& Work::context() {
 }
 
 std::vector<double>& Work::notes(const Block* block) { return rarely().notes[block]; }
-
-void Block::forward_lanes(double* values, bool* good, Work& work) const {
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-        try {
-            good[lane] = good[lane] && forward({values + lane, lanes}, work);
-        } catch (const ModelError&) {
-            good[lane] = false;
-        } catch (const LimitError&) {
-            good[lane] = false;
-        }
-    }
-}
 
 }  // namespace sojourn::tape

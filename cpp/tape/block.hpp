@@ -18,9 +18,6 @@ namespace sojourn::tape {
 using Slot = std::uint32_t;
 using Slots = std::vector<Slot>;
 
-/// A batch runs this many rows at once, and then each slot holds a number for each.
-inline constexpr std::size_t lanes = 16;
-
 /// The slots of one row.
 struct Row {
     double* first;
@@ -78,6 +75,7 @@ struct Affine {
 };
 
 class Block;
+struct Step;
 
 /// What one thread needs while it runs a row.
 class Work {
@@ -111,8 +109,8 @@ public:
     virtual bool brief() const = 0;
     /// False declines the row.
     virtual bool forward(Row values, Work& work) const = 0;
-    /// For all the lanes that are `good`, which it clears for those that it declines.
-    virtual void forward_lanes(double* values, bool* good, Work& work) const;
+    /// If it is plain arithmetic, appends that as steps for a batch, and says so.
+    virtual bool spell_out(std::vector<Step>&) const { return false; }
     /// Adds to the adjoints of the slots that it reads. Throws ModelError where it has no slope.
     virtual void backward(Row values, Row adjoints, Work& work) const = 0;
 

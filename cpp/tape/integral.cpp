@@ -34,11 +34,12 @@ public:
         : integrand_(integrand),
           width_(slopes ? integrand.inputs() : 1),
           slopes_(slopes),
-          rows_(points * integrand.inputs()),
+          given_(given),
           work_(&work.context()) {
-        for (std::size_t i = 0; i + 1 < integrand.inputs(); ++i)
-            std::fill_n(&rows_[i * points], points, given[i]);
+        for (std::size_t i = 0; i + 1 < integrand.inputs(); ++i) columns_.push_back({&given[i], 0});
+        columns_.push_back({times_, 1});
     }
+    Quadrature(const Quadrature&) = delete;
 
     /// Empty if the integrand declines, or the tolerance cannot be met.
     Vector integrate(double end, double scale, double tol) {
@@ -70,13 +71,12 @@ private:
         const std::size_t inputs = integrand_.inputs();
         const double half = (high - low) / 2;
         for (std::size_t q = 0; q < points; ++q)
-            rows_[(inputs - 1) * points + q] =
-                low + half * (q < 8 ? 1 - nodes[q] : 1 + nodes[14 - q]);
+            times_[q] = low + half * (q < 8 ? 1 - nodes[q] : 1 + nodes[14 - q]);
         double values[points];
         Vector slopes(slopes_ ? points * inputs : 0);
         std::vector<Declined> declined;
-        integrand_.run({rows_.data(), points, 1, points}, 0, points, values,
-                       slopes_ ? slopes.data() : nullptr, declined, work_);
+        integrand_.run({columns_, points}, 0, points, values, slopes_ ? slopes.data() : nullptr,
+                       declined, work_);
         work_.context().poll();
         if (!declined.empty() && !declined[0].reason.empty()) throw ModelError(declined[0].reason);
         Panel panel{low, high, Vector(width_), Vector(width_), Vector(width_)};
@@ -104,7 +104,7 @@ private:
     std::optional<std::size_t> worst_panel(double tol) const {
         const Vector sizes = added(&Panel::sizes), errors = added(&Panel::errors);
         for (std::size_t k = 0; k < width_; ++k) {
-            const double x = k == 0 ? 0 : std::abs(rows_[(k - 1) * points]);
+            const double x = k == 0 ? 0 : std::abs(given_[k - 1]);
             const double floor = x > 0 ? negligible_slope * sizes[0] / x : 0;
             if (errors[k] <= tol * std::max(sizes[k], floor)) continue;
             const auto error = [&](const Panel& panel) { return panel.errors[k]; };
@@ -116,7 +116,9 @@ private:
     const Program& integrand_;
     std::size_t width_;
     bool slopes_;
-    Vector rows_;
+    Row given_;
+    double times_[points];
+    std::vector<Column> columns_;
     Work work_;
     std::vector<Panel> panels_;
 };

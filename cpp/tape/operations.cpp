@@ -3,56 +3,11 @@
 #include <cmath>
 
 #include "laws/special.hpp"
-#include "shared/elementary.hpp"
-#include "shared/simd.hpp"
+#include "tape/formulas.hpp"
+#include "tape/steps.hpp"
 
 namespace sojourn::tape {
 namespace {
-
-using Runs = std::span<const Arithmetic::Run>;
-
-/// Runs the operations on `width` lanes, and adds one to `failures` for each guard that fails.
-template <std::size_t width>
-void run_forward(Runs runs, const Operation* operations, double* v, double* failures) {
-    for (const auto& run : runs) {
-        const auto each = [&](const auto& f, bool guard = false) {
-            for (auto i = run.first; i < run.last; ++i) {
-                const Operation o = operations[i];
-                const double *a = v + o.a * width, *b = v + o.b * width;
-                double* out = guard ? failures : v + o.out * width;
-#pragma omp simd
-                for (std::size_t l = 0; l < width; ++l)
-                    out[l] = guard ? out[l] + f(a[l], b[l]) : f(a[l], b[l]);
-            }
-        };
-        // clang-format off
-        switch (run.code) {
-            case Code::add:      each([](double a, double b) { return a + b; }); break;
-            case Code::subtract: each([](double a, double b) { return a - b; }); break;
-            case Code::multiply: each([](double a, double b) { return a * b; }); break;
-            case Code::divide:   each([](double a, double b) { return a / b; }); break;
-            case Code::least:    each([](double a, double b) { return b < a ? b : a; }); break;
-            case Code::exp:      each([](double a, double) { return full_exp(a); }); break;
-            case Code::expm1:    each([](double a, double) { return full_expm1(a); }); break;
-            case Code::log:      each([](double a, double) { return std::log(a); }); break;
-            case Code::log1p:    each([](double a, double) { return std::log1p(a); }); break;
-            case Code::sqrt:     each([](double a, double) { return std::sqrt(a); }); break;
-            case Code::gamma:    each([](double a, double) { return std::tgamma(a); }); break;
-            case Code::clip:     each([](double a, double) { return a > 1 ? 1 : a <= 0 ? 0 : a; }); break;
-            case Code::below:    each([](double a, double b) { return a < b ? 0.0 : 1.0; }, true); break;
-            case Code::at_most:  each([](double a, double b) { return a <= b ? 0.0 : 1.0; }, true); break;
-            case Code::block:    break;
-        }
-        // clang-format on
-    }
-}
-
-SOJOURN_VECTORISED
-void run_lanes(Runs runs, const Operation* operations, double* values, bool* good) noexcept {
-    double failures[lanes]{};
-    run_forward<lanes>(runs, operations, values, failures);
-    for (std::size_t lane = 0; lane < lanes; ++lane) good[lane] &= failures[lane] == 0;
-}
 
 struct Slopes {
     double a, b = 0;
@@ -69,14 +24,26 @@ void Arithmetic::append(Code code, Operation operation) {
     operations_.push_back(operation);
 }
 
-bool Arithmetic::forward(double* values) const noexcept {
-    double failures = 0;
-    run_forward<1>(runs_, operations_.data(), values, &failures);
-    return failures == 0;
+bool Arithmetic::forward(double* v) const noexcept {
+    bool holds = true;
+    for (const Run& run : runs_) {
+        with_formula(run.code, [&]<class Formula>(Formula formula) {
+            for (auto i = run.first; i < run.last; ++i) {
+                const Operation o = operations_[i];
+                if constexpr (is_guard<Formula>)
+                    holds &= formula(v[o.a], v[o.b]);
+                else
+                    v[o.out] = formula(v[o.a], v[o.b]);
+            }
+        });
+    }
+    return holds;
 }
 
-void Arithmetic::forward_lanes(double* values, bool* good) const noexcept {
-    run_lanes(runs_, operations_.data(), values, good);
+void Arithmetic::spell_out(std::vector<Step>& steps) const {
+    for (const Run& run : runs_)
+        for (auto i = run.first; i < run.last; ++i)
+            steps.push_back(Step::of(run.code, operations_[i]));
 }
 
 void Arithmetic::backward(const double* v, double* adjoints) const noexcept {

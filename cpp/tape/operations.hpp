@@ -35,15 +35,17 @@ public:
 
     /// False if a guard fails.
     bool forward(double* values) const noexcept;
-    void forward_lanes(double* values, bool* good) const noexcept;
     void backward(const double* values, double* adjoints) const noexcept;
 
+    /// Appends the operations as steps for a batch.
+    void spell_out(std::vector<Step>& steps) const;
+
+private:
     struct Run {
         Code code;
         std::uint32_t first, last;
     };
 
-private:
     std::vector<Run> runs_;
     std::vector<Operation> operations_;
 };

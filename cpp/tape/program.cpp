@@ -6,13 +6,12 @@
 #include "shared/errors.hpp"
 #include "shared/parallel.hpp"
 #include "shared/simd.hpp"
-#include "structure/basics.hpp"
 
 namespace sojourn::tape {
 namespace {
 
 constexpr std::size_t most_brief_operations = 20'000, most_brief_blocks = 64;
-constexpr std::size_t most_rows_in_a_task = 4096;
+constexpr std::size_t most_rows_in_a_task = 16384;
 constexpr std::chrono::microseconds task_length{500};
 
 using RowSlots = Scratch<double, 1024>;
@@ -32,29 +31,6 @@ bool load_row(const double* x, const double* low, const double* high, std::size_
     return inside == count;
 }
 
-/// Turns `lanes` rows into slots, and asks the memory for the `later` ones meanwhile.
-SOJOURN_VECTORISED
-void load_lanes(Table x, const double* later, const double* low, const double* high,
-                std::size_t count, double* slots, bool* good) noexcept {
-    double outside[lanes]{};
-    const auto load = [&](std::ptrdiff_t step, std::ptrdiff_t later_step) {
-        for (std::size_t i = 0; i < count; ++i) {
-            const double* column = x.first + static_cast<std::ptrdiff_t>(i) * x.column_step;
-            const double least = low[i], most = high[i];
-            structure::prefetch(later + static_cast<std::ptrdiff_t>(i) * later_step);
-            structure::prefetch(later + static_cast<std::ptrdiff_t>(i) * later_step + lanes / 2);
-#pragma omp simd
-            for (std::size_t l = 0; l < lanes; ++l) {
-                const double value = slots[i * lanes + l] =
-                    column[static_cast<std::ptrdiff_t>(l) * step];
-                outside[l] = ((value >= least) & (value <= most)) ? outside[l] : 1;
-            }
-        }
-    };
-    x.row_step == 1 ? load(1, x.column_step) : load(x.row_step, lanes);
-    for (std::size_t l = 0; l < lanes; ++l) good[l] = outside[l] == 0;
-}
-
 bool all_finite(const double* x, std::size_t count) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
@@ -67,6 +43,21 @@ bool all_finite(const double* x, std::size_t count) {
 void Program::append(BlockPointer block) {
     stages_.back().block = std::move(block);
     stages_.emplace_back();
+}
+
+void Program::finish() {
+    if (!brief()) return;
+    Schedule all{{}, constants, outputs, size};
+    for (Slot i = 0; i < inputs(); ++i) all.steps.push_back({Step::load, i, {}, i});
+    for (const auto& [arithmetic, block] : stages_) {
+        arithmetic.spell_out(all.steps);
+        if (!block || block->spell_out(all.steps)) continue;
+        all.steps.push_back(Step::of(Code::block, {}));
+        all.steps.back().source = static_cast<std::uint32_t>(batch_.blocks.size());
+        batch_.blocks.push_back(block.get());
+    }
+    batch_.schedule = batch_.blocks.empty() ? tightened(all) : std::move(all);
+    batch_.low = low, batch_.high = high;
 }
 
 bool Program::brief() const {
@@ -105,53 +96,13 @@ bool Program::differentiate(double* slots, double* gradients, Work& work) const 
     return true;
 }
 
-void Program::run_in_lanes(Table x, std::size_t first, std::size_t last, double* values,
-                           std::vector<Declined>& declined, Work& work) const {
-    struct alignas(64) Lanes {
-        double numbers[lanes];
-    };
-    const auto memory = std::make_unique<Lanes[]>(size);
-    double* const slots = reinterpret_cast<double*>(memory.get());
-    for (const auto& [slot, value] : constants) std::fill_n(slots + slot * lanes, lanes, value);
-    std::vector<double> padded;
-    work.differentiating = false;
-    for (std::size_t row = first; row < last; row += lanes) {
-        const std::size_t count = std::min(lanes, last - row);
-        Table some{x.row(row), count, x.row_step, x.column_step};
-        if (count < lanes) {
-            padded.resize(inputs() * lanes);
-            for (std::size_t i = 0; i < inputs(); ++i)
-                for (std::size_t l = 0; l < count; ++l)
-                    padded[i * lanes + l] =
-                        some.row(l)[static_cast<std::ptrdiff_t>(i) * x.column_step];
-            some = {padded.data(), lanes, 1, lanes};
-        }
-        bool good[lanes];
-        load_lanes(some, x.row(row + (row + 5 * lanes <= x.rows ? 4 * lanes : 0)), low.data(),
-                   high.data(), inputs(), slots, good);
-        std::fill(good + count, good + lanes, false);
-        for (const auto& [arithmetic, block] : stages_) {
-            arithmetic.forward_lanes(slots, good);
-            if (block) block->forward_lanes(slots, good, work);
-        }
-        const std::size_t width = outputs.size();
-        for (std::size_t k = 0; k < width; ++k)
-            for (std::size_t l = 0; l < count; ++l)
-                good[l] &=
-                    std::isfinite(values[(row + l) * width + k] = slots[outputs[k] * lanes + l]);
-        for (std::size_t l = 0; l < count; ++l)
-            if (!good[l]) declined.push_back({row + l, {}});
-    }
-}
-
 void Program::run(Table x, std::size_t first, std::size_t last, double* values, double* gradients,
                   std::vector<Declined>& declined, Work& work) const {
-    if (!gradients && brief()) return run_in_lanes(x, first, last, values, declined, work);
+    if (!gradients && brief()) return batch_.run(x, first, last, values, declined, work);
     const std::size_t width = outputs.size();
     RowSlots given(inputs());
     for (std::size_t row = first; row < last; ++row) {
-        for (std::size_t i = 0; i < inputs(); ++i)
-            given[i] = x.row(row)[static_cast<std::ptrdiff_t>(i) * x.column_step];
+        for (std::size_t i = 0; i < inputs(); ++i) given[i] = x.columns[i][row];
         double* const slopes = gradients ? gradients + row * width * inputs() : nullptr;
         try {
             if (!run(given.data(), values + row * width, slopes, work))
@@ -168,7 +119,7 @@ std::vector<Declined> Program::run(Table x, double* values, double* gradients, i
                                    Context& context) const {
     std::vector<Declined> declined;
     // The first rows tell how many make a task that is worth handing out, and soon done.
-    const std::size_t unit = brief() ? lanes : 1;
+    const std::size_t unit = brief() ? Batch::lanes : 1;
     const std::size_t first = brief() ? std::min(x.rows, unit) : 0;
     Work own(&context);
     const auto start = std::chrono::steady_clock::now();

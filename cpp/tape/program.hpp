@@ -1,27 +1,8 @@
 #pragma once
 
-#include <string>
-
-#include "tape/operations.hpp"
+#include "tape/batch.hpp"
 
 namespace sojourn::tape {
-
-/// Rows of inputs, at any distances in memory.
-struct Table {
-    const double* first;
-    std::size_t rows;
-    std::ptrdiff_t row_step, column_step;
-
-    const double* row(std::size_t i) const {
-        return first + static_cast<std::ptrdiff_t>(i) * row_step;
-    }
-};
-
-/// A row without an answer. The reason is empty unless a block gave one.
-struct Declined {
-    std::size_t row;
-    std::string reason;
-};
 
 /// A tape that is ready to run. It is immutable once built, so threads may share it.
 class Program {
@@ -35,6 +16,8 @@ public:
         stages_.back().arithmetic.append(code, operation);
     }
     void append(BlockPointer block);
+    /// Lays out its batches. Call it once, after all else is given.
+    void finish();
 
     std::size_t inputs() const { return low.size(); }
     /// Whether a row takes so little time that it need not be interruptible.
@@ -58,10 +41,9 @@ private:
     };
 
     bool differentiate(double* slots, double* gradients, Work& work) const;
-    void run_in_lanes(Table x, std::size_t first, std::size_t last, double* values,
-                      std::vector<Declined>& declined, Work& work) const;
 
     std::vector<Stage> stages_ = std::vector<Stage>(1);
+    Batch batch_;
 };
 
 /// The integral of a program's one output over its last input, from 0 to `end`.

@@ -1,26 +1,21 @@
 #pragma once
 
-#include <array>
+#include "tape/choices.hpp"
 
-#include "structure/program.hpp"
-#include "tape/block.hpp"
-
+/// The blocks of a structure. Its `plan` must outlive them.
 namespace sojourn::tape {
 
-/// The slots of a chance and of its complement.
-struct Sides {
-    Slot up, down;
-
-    bool operator==(const Sides&) const = default;
-};
-
-/// The chances that a structure is up and down, or with `birnbaum` the importance of each input.
-///
-/// A small structure is unfolded into two-way choices, which take slots of their own from `size`
-/// on. `read` says which of the two chances are used, and `sure` holds 1 and 0. `plan` must outlive
-/// the block.
+/// The chances that it is up and down. A small structure is unfolded into choices, which take slots
+/// of their own from `size` on. `sure` holds 1 and 0.
 BlockPointer structure_block(Slot out, const structure::Program& plan, std::vector<Sides> inputs,
-                             bool birnbaum, std::array<bool, 2> read, Sides sure, Slot& size,
-                             Context& context);
+                             Sides sure, Slot& size, Context& context);
+
+/// The Birnbaum importance of each input.
+BlockPointer importances_block(Slot out, const structure::Program& plan, std::vector<Sides> inputs,
+                               Context& context);
+
+/// Either of those, for a structure that is too large to unfold and is left to its own plan.
+BlockPointer planned_block(Slot out, const structure::Program& plan, std::vector<Sides> inputs,
+                           bool birnbaum);
 
 }  // namespace sojourn::tape

@@ -8,7 +8,7 @@ or reads both, only their difference counts on the way back.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from typing import NamedTuple, Protocol, TypeAlias
 
@@ -64,8 +64,6 @@ class Structure(NamedTuple):
     up: Indices
     down: Indices
     birnbaum: bool
-    read: tuple[bool, bool] = True, True
-    """Which of the two chances the rest of the tape uses."""
 
 
 class Reading(IntEnum):
@@ -165,6 +163,25 @@ class Tape(NamedTuple):
     outputs: Indices
 
 
+class Columns:
+    """Rows of inputs whose columns stay in their own arrays, so that nothing is copied."""
+
+    def __init__(self, arrays: Iterable[Array]) -> None:
+        self.arrays = [np.require(array, float, "AE") for array in arrays]
+
+    def __len__(self) -> int:
+        return len(self.arrays[0])
+
+    def __getitem__(self, rows: int | slice) -> Array:
+        return np.stack([array[rows] for array in self.arrays], axis=-1)
+
+    def part(self, start: int, stop: int) -> Columns:
+        return Columns(array[start:stop] for array in self.arrays)
+
+
+Rows: TypeAlias = Array | Columns
+
+
 class Program(Protocol):
     """A tape that is ready to run. Threads may share it."""
 
@@ -173,6 +190,6 @@ class Program(Protocol):
         """The addresses of a C function for one row and of its data, or 0; and if it is brief."""
 
     def run(
-        self, rows: Array, values: Array, gradients: Array | None, workers: int
+        self, rows: Rows, values: Array, gradients: Array | None, workers: int
     ) -> list[tuple[int, str]]:
         """Fills contiguous arrays. Lists the declined rows in order, with a reason if known."""

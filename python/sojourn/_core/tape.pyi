@@ -1,4 +1,4 @@
-from .._backend.tape_types import Tape
+from .._backend.tape_types import Rows, Tape
 from .._types import Array
 
 class Program:
@@ -6,5 +6,5 @@ class Program:
     @property
     def entry(self) -> tuple[int, int, bool]: ...
     def run(
-        self, rows: Array, values: Array, gradients: Array | None, workers: int
+        self, rows: Rows, values: Array, gradients: Array | None, workers: int
     ) -> list[tuple[int, str]]: ...

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..._backend import backend, backend_name, kernels
-from ..._backend.tape_types import Program
+from ..._backend.tape_types import Program, Rows
 from ..._errors import ModelError, SojournError
 from ..._lazy import cached_property
 from ..._types import Array
@@ -61,7 +61,7 @@ class Evaluation:
         return (0, 0, False) if isinstance(self._for_values, str) else self._for_values.entry
 
     def run(
-        self, rows: Array, values: Array, gradients: Array | None, workers: int, strict: bool
+        self, rows: Rows, values: Array, gradients: Array | None, workers: int, strict: bool
     ) -> dict[int, SojournError]:
         """Fills contiguous arrays. If `strict`, it stops at the first row that fails."""
         program = self._for_values if gradients is None else self._for_gradients
@@ -93,7 +93,7 @@ class Evaluation:
         return errors
 
     def _answers(
-        self, rows: Array, chosen: list[int], workers: int
+        self, rows: Rows, chosen: list[int], workers: int
     ) -> Iterator[tuple[int, Array | SojournError]]:
         def answer(row: int) -> tuple[int, Array | SojournError]:
             return row, self._out_of_range(rows[row]) or self._rebuilt(rows[row])

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import _checks as check
+from ..._backend.tape_types import Columns, Rows
 from ..._errors import ModelError, SojournError
 from ..._types import Array, ArrayLike, Floats
 from ..model import Model
@@ -101,7 +102,9 @@ class Compiled(Function):
         function.owner = self  # type: ignore[attr-defined]
         return Pointer(function, data, address)
 
-    def attempt(self, x: ArrayLike, *, gradient: bool = False, workers: int = 1) -> Attempt:
+    def attempt(
+        self, x: ArrayLike, *, gradient: bool = False, workers: int = 1
+    ) -> Attempt:
         """A batch in which a bad row does not stop the others.
 
         Examples
@@ -111,7 +114,9 @@ class Compiled(Function):
         >>> values.round(4), list(errors)
         (array([0.9491,    nan]), [1])
         """
-        rows, _ = self._rows(x, strict=False)
+        return self._attempt(self._rows(x, strict=False)[0], gradient, workers)
+
+    def _attempt(self, rows: Rows, gradient: bool, workers: int) -> Attempt:
         values = np.empty((len(rows), *self.shape))
         gradients = np.empty((*values.shape, len(self._names))) if gradient else None
         errors = self._evaluation.run(rows, values, gradients, check.workers(workers), False)
@@ -145,7 +150,7 @@ class Compiled(Function):
         except SojournError:
             return 1
 
-    def _rows(self, x: ArrayLike, strict: bool = True) -> tuple[Array, tuple[int, ...]]:
+    def _rows(self, x: ArrayLike, strict: bool = True) -> tuple[Rows, tuple[int, ...]]:
         """The vectors as the rows of a table, and the shape of the batch.
 
         A masked entry is refused if `strict`, and else is nan, which spoils only its row.
@@ -153,6 +158,8 @@ class Compiled(Function):
         size = len(self._names)
         if hasattr(x, "keys"):
             x = self._by_name(x, strict)
+            if isinstance(x, Columns):
+                return x, (len(x),)
         x = _without_mask(x, strict)
         try:
             given = np.asarray(x)
@@ -179,10 +186,13 @@ class Compiled(Function):
                 raise ModelError(f'x: "{name}" is missing. Give every compiled parameter.')
         columns = {name: np.asarray(_without_mask(named[name], strict)) for name in self._names}
         shape = check.broadcast(**columns)
-        return np.stack([np.broadcast_to(c, shape) for c in columns.values()], axis=-1)
+        arrays = [np.broadcast_to(column, shape) for column in columns.values()]
+        if len(shape) == 1 and all(array.dtype == float for array in arrays):
+            return Columns(arrays)
+        return np.stack(arrays, axis=-1)
 
     def _solve(
-        self, rows: Array, lead: tuple[int, ...], values: Array, slopes: Array | None, workers: int
+        self, rows: Rows, lead: tuple[int, ...], values: Array, slopes: Array | None, workers: int
     ) -> None:
         errors = self._evaluation.run(rows, values, slopes, check.workers(workers), True)
         for row, error in errors.items():
@@ -211,7 +221,7 @@ def _at(address: int | None, count: int) -> Array:
     return np.ctypeslib.as_array(numbers) if count else np.empty(0)
 
 
-def _room(out: Array | None, shape: tuple[int, ...], rows: Array) -> Array:
+def _room(out: Array | None, shape: tuple[int, ...], rows: Rows) -> Array:
     """A contiguous array for the answers: `out` itself, if the kernels can write to it."""
     if out is None:
         return np.empty(shape)
@@ -221,7 +231,9 @@ def _room(out: Array | None, shape: tuple[int, ...], rows: Array) -> Array:
     if not out.flags.writeable:
         raise ModelError("out: the array is read-only. Give one that can be written to.")
     plain = out.flags.c_contiguous and out.flags.aligned and not check.is_masked(out)
-    return out if plain and not np.may_share_memory(out, rows) else np.empty(shape)
+    inputs = rows.arrays if isinstance(rows, Columns) else [rows]
+    apart = not any(np.may_share_memory(out, array) for array in inputs)
+    return out if plain and apart else np.empty(shape)
 
 
 def _delivered(answers: Array, out: Array | None) -> Floats:

@@ -27,35 +27,43 @@ _PLAIN_NUMBER = b"\x000123456789.eE+-"
 
 
 def in_memory(run: Run) -> Sweep:
-    given, answers = run.source.given, [_nothing(run)]
+    given = run.source.given
     if run.source.path is None:
         width = len(run.solver.headers) + (0 if given else len(run.headers))
         count = run.source.count()
         require_memory(16 * width * count, f"a sweep of {count} rows", "Stream it with out=.")
-    read: dict[str, list[Any]] = {header: [] for header in ([] if given else run.headers)}
-    for step in run.steps():
-        if step.whole:
-            answers.append(step.answers())
-            table, numbers, _ = step.chunk
-            for header, parts in read.items():
-                parts.append(numbers[header] if header in numbers else table[header].values())
-    found, lead = joined(answers), run.lead
-    columns = dict(given or {name: _one_array(parts) for name, parts in read.items()})
-    columns |= zip(run.solver.headers, found.values, strict=True)
-    namer, size, errors = _namer(run), run.chunk_rows, [chunk.errors for chunk in answers[1:]]
+    found, read = (whole, {}) if (whole := run.at_once()) else _gathered(run)
+    columns = dict(given or read) | dict(zip(run.solver.headers, found.values, strict=True))
+    namer, size, lead = _namer(run), run.chunk_rows, run.lead
 
     def column(header: str) -> Any:
         return _reasons(found, "") if header == ERROR else columns[header]
 
     def summary() -> Summary:
-        total = Summary()
-        for start, faults in zip(range(0, found.size, size), errors, strict=True):
+        total, starts = Summary(), range(0, found.size, size)
+        errors: list[dict[int, str]] = [{} for _ in starts]
+        for row, reason in found.errors.items():
+            errors[row // size][row % size] = reason
+        for start, faults in zip(starts, errors, strict=True):
             names = columns[namer][start : start + size] if namer else None
             chunk = Answers(found.values[:, start : start + size], faults)
             total = total.with_chunk(lead, chunk, partial(_name_in, names))
         return total
 
     return _result(run, column, summary)
+
+
+def _gathered(run: Run) -> tuple[Answers, dict[str, Any]]:
+    """The answers, and the columns that were read unless the user holds them."""
+    answers = [_nothing(run)]
+    read: dict[str, list[Any]] = {header: [] for header in run.headers if not run.source.given}
+    for step in run.steps():
+        if step.whole:
+            answers.append(step.answers())
+            table, numbers, _ = step.chunk
+            for header, parts in read.items():
+                parts.append(numbers[header] if header in numbers else table[header].values())
+    return joined(answers), {header: _one_array(parts) for header, parts in read.items()}
 
 
 def to_stream(run: Run, write: Callable[[bytes], object] | None, plotted: bool = False) -> Sweep:

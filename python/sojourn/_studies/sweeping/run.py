@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import _checks as check
+from ..._backend.tape_types import Columns
 from ..._errors import ModelError, within
 from ..._executors import Pace, Recipe, checked_executor, in_order
 from ..._formats.tables import Table
@@ -95,6 +96,13 @@ class Run:
         self.lead = lead_of(self.measures, self.solver.shapes, self.solver.headers)
         self.chunk_rows = min(max(_CELLS_A_CHUNK // len(every), _FEWEST_ROWS), _MOST_ROWS)
 
+    def at_once(self) -> Answers | None:
+        """All the answers from one call, if the rows are floats in memory and no part is wanted."""
+        if not (given := self.source.given) or self._executor is not None or self._progress:
+            return None
+        columns = [given[name] for name in self.parameters]
+        return self.solver(Columns(columns)) if all(c.dtype == float for c in columns) else None
+
     def steps(self, chunks_done: int = 0, begun: Answers | None = None) -> Iterator[Step]:
         """Goes on after so many chunks, and after the rows of the next that are `begun`."""
         pieces = (begun,) if begun else ()
@@ -121,19 +129,16 @@ class Run:
 
     def _tasks(
         self, skip: int, start: int, pace: Pace
-    ) -> Iterator[tuple[tuple[Chunk, bool], Array]]:
-        shape, room = (len(self.parameters), self.chunk_rows), None
+    ) -> Iterator[tuple[tuple[Chunk, bool], Columns]]:
         for chunk in self.chunks(skip):
-            if room is None or self._executor is not None:  # or else the last chunk is done with it
-                room = np.empty(shape)
-            rows = room[:, : len(chunk.table)].T
-            for j, column in enumerate(chunk.numbers.values()):
-                rows[:, j] = column
-            if chunk.faults:
-                rows[list(chunk.faults)] = self.solver.x0
+            rows = Columns(c.copy() if chunk.faults else c for c in chunk.numbers.values())
+            for column, value in (
+                zip(rows.arrays, self.solver.x0, strict=True) if chunk.faults else ()
+            ):
+                column[list(chunk.faults)] = value
             while start < len(rows):
                 stop = min(start + pace.size, len(rows))
-                yield (chunk, stop == len(rows)), rows[start:stop]
+                yield (chunk, stop == len(rows)), rows.part(start, stop)
                 start = stop
             start = 0
 

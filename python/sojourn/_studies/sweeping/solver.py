@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ... import _checks as check
+from ..._backend.tape_types import Columns
 from ..._errors import ModelError
 from ..._models.model import Model
 from ..._types import Array
@@ -67,11 +69,11 @@ class Solver:
             for index in np.ndindex(shape)
         ]
 
-    def __call__(self, rows: Array) -> Answers:
+    def __call__(self, rows: Columns) -> Answers:
         blocks, errors = [], dict[int, str]()
         for label, function in zip(self._labels, self._functions, strict=True):
-            values, _, reasons = function.attempt(rows, workers=self._workers)
-            blocks.append(values.reshape(len(rows), -1).T)
+            values, _, reasons = function._attempt(rows, False, check.workers(self._workers))
+            blocks.append(values.reshape(len(rows), math.prod(function.shape)).T)
             for row, reason in reasons.items():
                 named = len(self._labels) > 1 and not str(reason).startswith("parameter")
                 errors.setdefault(row, f"{label}: " * named + str(reason))

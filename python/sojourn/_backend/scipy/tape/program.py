@@ -11,7 +11,7 @@ from scipy import special
 from ...._errors import SojournError
 from ...._types import Array
 from ... import tape_types as forms
-from ...tape_types import Code, Tape
+from ...tape_types import Code, Rows, Tape
 from .block import Declined, Step
 from .chains import Markov
 from .mixing import Integral, Shares, Structure
@@ -60,7 +60,7 @@ class Program:
         ]
 
     def run(
-        self, rows: Array, values: Array, gradients: Array | None, workers: int
+        self, rows: Rows, values: Array, gradients: Array | None, workers: int
     ) -> list[tuple[int, str]]:
         tape, declined = self._tape, []
         values = values.reshape(len(rows), len(tape.outputs))

@@ -75,11 +75,14 @@ class TracedComponent(Unit):
                 numbers[key] = tracer.number(f"{prefix}.{key}", value, _CHECKS[key])  # type: ignore[arg-type]
         failure, repair = (self._rate(keys, numbers) for keys in (LIFE_KEYS, REPAIR_KEYS))
         self._share = share = numbers.get("availability")
+        self._pace: Number | None = None
+        """The sum of the two rates, where the share gives it in fewer operations."""
         if share is not None and failure is not None:
             if varies(share, failure) or share != 1:
                 tracer.require(share, 1.0)
                 tracer.require(0.0, failure)
                 repair = failure * share / (1 - share)
+                self._pace = failure / (1 - share)
         elif share is not None and repair is not None:
             tracer.require(0.0, share)
             tracer.require(0.0, repair)
@@ -141,7 +144,7 @@ class TracedComponent(Unit):
         up, down = self._long_run()
         if t == math.inf:
             return up, down
-        decay = (self.failure + self.repair) * -t
+        decay = (self._pace or self.failure + self.repair) * -t
         return up + down * exp(decay), -down * expm1(decay)
 
     def lasting(self, start: float, duration: Number, tol: float) -> Pair:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from .... import _checks as check
-from ...._backend.tape_types import Affine, Block, Code, Integral, Shares, Structure, Tape
+from ...._backend.tape_types import Affine, Block, Code, Integral, Shares, Tape
 from ...._parameter import Parameter
 from ...._types import Array, Indices
 from ..question import Choice
@@ -162,10 +162,7 @@ class Tracer:
         for code, out, a, b in reversed(kept):
             if code == Code.BLOCK:
                 ranked.append((len(blocks), self._size, code, out, len(blocks), 0))
-                block = self._blocks[a][0]
-                if isinstance(block, Structure):
-                    block = block._replace(read=(out in needed, out + 1 in needed))
-                blocks.append(block)
+                blocks.append(self._blocks[a][0])
                 depths.clear()
             else:
                 depths[out] = 1 + max(depths.get(a, 0), depths.get(b, 0))
