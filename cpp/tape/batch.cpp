@@ -27,15 +27,24 @@ void fill(double* out, const Value& value) {
     for (std::size_t l = 0; l < lanes; ++l) out[l] = value(l);
 }
 
+template <class Holds>
+bool in_all_lanes(const Holds& holds) {
+    std::int64_t all = -1;
+    for (std::size_t l = 0; l < lanes; ++l) all &= holds(l) ? -1 : 0;
+    return all != 0;
+}
+
+template <class Holds>
+void note_failures(Strip& strip, const Holds& holds) {
+    strip.any_failed = true;
+    for (std::size_t l = 0; l < strip.count; ++l) strip.failed[l] |= !holds(l);
+}
+
 /// Failures are rare, so all lanes are judged at once, and told apart only if one has failed.
 template <class Holds>
 void require(Strip& strip, const Holds& holds) {
-    std::int64_t passed = 0;
-    for (std::size_t l = 0; l < lanes; ++l) passed += holds(l) ? 1 : 0;
-    if (passed == lanes) [[likely]]
-        return;
-    strip.any_failed = true;
-    for (std::size_t l = 0; l < strip.count; ++l) strip.failed[l] |= !holds(l);
+    if (!in_all_lanes(holds)) [[unlikely]]
+        note_failures(strip, holds);
 }
 
 /// Asks the memory for a later strip of input number `input`. If the table lies row by row, each
@@ -48,27 +57,41 @@ void ask_ahead(Column column, std::size_t input, std::size_t row) {
         structure::prefetch(reinterpret_cast<const void*>(address + byte));
 }
 
-/// A short strip repeats its last row.
-void load(Strip& strip, std::size_t input, double low, double high, double* out) {
+/// Copies an input and checks its range in one pass. A short strip repeats its last row.
+void load(Strip& strip, std::size_t input, double low, double high, double* __restrict out) {
     const Column column = strip.columns[input];
     const Column x{&column[strip.row], column.step};
+    const auto inside = [=](double value) { return (value >= low) & (value <= high); };
+    const auto copied = [&](const auto& at) {
+        return in_all_lanes([&](std::size_t l) { return inside(out[l] = at(l)); });
+    };
     ask_ahead(column, input, strip.row);
-    if (strip.count < lanes)
-        for (std::size_t l = 0; l < lanes; ++l) out[l] = x[std::min(l, strip.count - 1)];
-    else if (x.step == 1)
-        fill(out, [=](std::size_t l) { return x.first[l]; });
-    else
-        fill(out, [=](std::size_t l) { return x[l]; });
-    require(strip, [=](std::size_t l) { return (out[l] >= low) & (out[l] <= high); });
+    const std::size_t last = strip.count - 1;
+    if (strip.count < lanes ? copied([=](std::size_t l) { return x[std::min(l, last)]; })
+        : x.step == 1       ? copied([=](std::size_t l) { return x.first[l]; })
+                            : copied([=](std::size_t l) { return x[l]; })) [[likely]]
+        return;
+    note_failures(strip, [=](std::size_t l) { return inside(out[l]); });
+}
+
+/// Where no lane comes near underflow or overflow, half the operations give the same bits.
+bool has_taken_plain_exp(const double* x, double* out) {
+    if (!in_all_lanes([=](std::size_t l) { return std::abs(x[l]) < 690; })) return false;
+    fill(out, [=](std::size_t l) {
+        const SplitExp split(x[l]);
+        return (1 + split.rest) * power_of_two(split.power);
+    });
+    return true;
 }
 
 /// Runs the steps up to the next block, which it returns, or to the `end`.
 SOJOURN_VECTORISED
-const Step* run_steps(const Batch& batch, const Step* step, const Step* end,
+const Step* run_steps(const Schedule& schedule, const Step* step, const Step* end,
                       Strip& strip) noexcept {
     for (; step != end && !step->is(Code::block); ++step) {
         double* const out = strip.slot(step->out);
         const double *a = strip.slot(step->in[0]), *b = strip.slot(step->in[1]);
+        if (step->is(Code::exp) && has_taken_plain_exp(a, out)) continue;
         if (step->kind < Step::load) {
             with_formula(static_cast<Code>(step->kind), [&]<class Formula>(Formula formula) {
                 const auto value = [=](std::size_t l) { return formula(a[l], b[l]); };
@@ -81,7 +104,7 @@ const Step* run_steps(const Batch& batch, const Step* step, const Step* end,
         }
         const double *c = strip.slot(step->in[2]), *d = strip.slot(step->in[3]);
         if (step->kind == Step::load)
-            load(strip, step->source, batch.low[step->source], batch.high[step->source], out);
+            load(strip, step->source, schedule.low[step->source], schedule.high[step->source], out);
         else if (step->kind == Step::multiply_add)
             fill(out, [=](std::size_t l) { return a[l] * b[l] + c[l]; });
         else
@@ -130,7 +153,8 @@ void Batch::run(Table x, std::size_t first, std::size_t last, double* values,
     work.differentiating = false;
     for (strip.row = first; strip.row < last; strip.row += lanes) {
         strip.count = std::min(lanes, last - strip.row);
-        for (const Step* step = begin; (step = run_steps(*this, step, end, strip)) != end; ++step)
+        for (const Step* step = begin; (step = run_steps(schedule, step, end, strip)) != end;
+             ++step)
             run_block(*blocks[step->source], strip, work);
         store(strip, schedule.outputs, values);
         if (!std::exchange(strip.any_failed, false)) continue;

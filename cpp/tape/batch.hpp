@@ -37,8 +37,6 @@ struct Batch {
 
     Schedule schedule;
     std::vector<const Block*> blocks;
-    /// The range of each input.
-    std::vector<double> low, high;
 };
 
 }  // namespace sojourn::tape

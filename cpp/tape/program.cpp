@@ -47,7 +47,7 @@ void Program::append(BlockPointer block) {
 
 void Program::finish() {
     if (!brief()) return;
-    Schedule all{{}, constants, outputs, size};
+    Schedule all{{}, constants, outputs, size, low, high};
     for (Slot i = 0; i < inputs(); ++i) all.steps.push_back({Step::load, i, {}, i});
     for (const auto& [arithmetic, block] : stages_) {
         arithmetic.spell_out(all.steps);
@@ -56,8 +56,7 @@ void Program::finish() {
         all.steps.back().source = static_cast<std::uint32_t>(batch_.blocks.size());
         batch_.blocks.push_back(block.get());
     }
-    batch_.schedule = batch_.blocks.empty() ? tightened(all) : std::move(all);
-    batch_.low = low, batch_.high = high;
+    batch_.schedule = batch_.blocks.empty() ? tightened(std::move(all)) : std::move(all);
 }
 
 bool Program::brief() const {

@@ -4,7 +4,9 @@
 #include <limits>
 
 #include "markov/dense.hpp"
+#include "markov/long_run/regeneration.hpp"
 #include "markov/solve.hpp"
+#include "markov/stored.hpp"
 
 namespace sojourn::tape {
 namespace {
@@ -27,6 +29,18 @@ void flows_into(Chain chain, const Worth& worth, std::span<double> out) {
     }
 }
 
+/// The long run of a large chain with many moves, by sweeps, which are then far cheaper than
+/// elimination or aggregation. Empty unless they converge and all states form one class.
+std::optional<markov::Limit> by_sweeps(Chain chain, Values initial, double tol, Context& context) {
+    constexpr std::size_t many_moves = 5;
+    if (chain.size() <= markov::always_stored || chain.rates.size() < many_moves * chain.size())
+        return {};
+    auto found = markov::by_regeneration(markov::StoredGenerator(chain, context),
+                                         {initial, {}, tol, 1}, {}, context);
+    if (found && std::ranges::count(found->classes, 0) < std::ssize(initial)) return {};
+    return found;
+}
+
 }  // namespace
 
 Settled::Settled(Chain chain, Values initial, Values weights, bool passing, double tol, Work& work)
@@ -34,8 +48,13 @@ Settled::Settled(Chain chain, Values initial, Values weights, bool passing, doub
     if (chain.size() <= SmallTransit::largest &&
         (passing ? is_absorbed(chain, initial, weights) : cycles(chain, initial)))
         return;
-    const auto found =
-        markov::limit(moving(chain).view(), {initial, weights, tol, 1}, work.context());
+    const markov::Rows rows = moving(chain);
+    auto swept = work.differentiating && !passing
+                     ? by_sweeps(rows.view(), initial, tol, work.context())
+                     : std::nullopt;
+    const markov::Limit found =
+        swept ? std::move(*swept)
+              : markov::limit(rows.view(), {initial, weights, tol, 1}, work.context());
     std::ranges::copy(found.shares, shares.begin());
     std::ranges::copy(found.sojourn, sojourn.begin());
     std::ranges::copy(found.classes, classes_.begin());

@@ -32,13 +32,15 @@ struct Schedule {
     std::vector<std::pair<Slot, double>> constants;
     Slots outputs;
     Slot size = 0;
+    /// The range of each input.
+    std::vector<double> low, high;
 };
 
 /// The same results and checks from less work, for steps with no block among them.
 ///
-/// A batch is not swept back, so it drops what no output depends on. Each step comes just before
-/// its first use, which spreads the waits for memory over the arithmetic, and slots are used
-/// again, which keeps them in the nearest cache.
-Schedule tightened(const Schedule& given);
+/// A batch is not swept back, so it drops what no output depends on. A guard between an input and a
+/// constant narrows the input's range. Each step comes just before its first use, which spreads the
+/// waits for memory over the arithmetic, and slots are used again, which keeps them in the cache.
+Schedule tightened(Schedule given);
 
 }  // namespace sojourn::tape

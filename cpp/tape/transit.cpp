@@ -1,9 +1,12 @@
 #include "tape/transit.hpp"
 
 #include "shared/errors.hpp"
+#include "tape/relaxation.hpp"
 
 namespace sojourn::tape {
 namespace {
+
+constexpr std::size_t fewest_swept = 256;
 
 void require_accuracy(double error, double tol) {
     if (!(error <= 100 * tol))
@@ -57,19 +60,21 @@ void SmallTransit::earnings(std::span<double> z) const {
 }
 
 Transit::Transit(markov::Chain chain, std::span<const char> stops, double tol, Work& work)
-    : tol_(tol) {
+    : chain_(chain), stops_(stops), tol_(tol), work_(work) {
     if (chain.size() <= SmallTransit::largest) {
         if (!small_.emplace(chain, stops).ends()) throw ModelError("its rates are too far apart.");
         return;
     }
     for (std::size_t i = 0; i < chain.size(); ++i)
         if (!stops[i]) members_.push_back(static_cast<State>(i));
-    if (members_.empty()) return;
-    Context& context = work.context();
-    context.reserve(100 * chain.bulk(), "the gradient of this chain", markov::fewer_states);
-    std::vector<State> places(chain.size(), -1);
-    const markov::Part part = markov::part_of(moving(chain).view(), members_, places);
-    balance_ = std::make_unique<markov::Balance>(part, tol, context);
+}
+
+void Transit::prepare() {
+    Context& context = work_.context();
+    context.reserve(100 * chain_.bulk(), "the gradient of this chain", markov::fewer_states);
+    std::vector<State> places(chain_.size(), -1);
+    const markov::Part part = markov::part_of(moving(chain_).view(), members_, places);
+    balance_ = std::make_unique<markov::Balance>(part, tol_, context);
     if (!balance_->eliminates()) reverse(part, context);
 }
 
@@ -89,6 +94,11 @@ void Transit::reverse(const markov::Part& part, Context& context) {
 
 void Transit::earnings(std::span<double> rates) {
     if (small_) return small_->earnings(rates);
+    if (!balance_ && !members_.empty()) {
+        if (members_.size() >= fewest_swept && relax(chain_, stops_, rates, work_.context()))
+            return;
+        prepare();
+    }
     markov::Vector own(members_.size());
     for (std::size_t i = 0; i < own.size(); ++i) own[i] = rates[members_[i]];
     if (!times_.empty()) {

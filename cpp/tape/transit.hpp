@@ -33,14 +33,19 @@ class Transit {
 public:
     Transit(markov::Chain chain, std::span<const char> stops, double tol, Work& work);
 
-    /// Overwrites rates of earning with what is earned from each state. Where elimination is too
-    /// dear, that is the time which the reversed chain spends there.
+    /// Overwrites rates of earning with what is earned from each state. A large chain that soon
+    /// stops is swept. For any other, where elimination is too dear, that is the time which the
+    /// reversed chain spends there.
     void earnings(std::span<double> rates);
 
 private:
+    void prepare();
     void reverse(const markov::Part& part, Context& context);
 
+    markov::Chain chain_;
+    std::span<const char> stops_;
     double tol_;
+    Work& work_;
     std::optional<SmallTransit> small_;
     std::vector<State> members_;
     std::unique_ptr<markov::Balance> balance_;
