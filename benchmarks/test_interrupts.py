@@ -68,7 +68,13 @@ def longest_wait(work):
 def test_a_kernel(report, kernel):
     works = [kernel(4)[0]] + ([kernel(4, workers=2)[0]] if kernel in long_work.THREADED else [])
     seconds, detail = max(map(longest_wait, works))
-    report(kernel.__name__.replace("_", " ").capitalize(), seconds, unit="s", at_most=0.2, detail=detail)
+    report(
+        kernel.__name__.replace("_", " ").capitalize(),
+        seconds,
+        unit="s",
+        at_most=0.2,
+        detail=detail,
+    )
 
 
 def reading_a_chain(folder):
@@ -113,4 +119,6 @@ STUDIES = [
 @pytest.mark.parametrize("study", STUDIES)
 def test_work_that_python_drives(report, study, tmp_path):
     seconds, detail = longest_wait(study(tmp_path))
-    report(study.__name__.replace("_", " ").capitalize(), seconds, unit="s", at_most=0.2, detail=detail)
+    report(
+        study.__name__.replace("_", " ").capitalize(), seconds, unit="s", at_most=0.2, detail=detail
+    )

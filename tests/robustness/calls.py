@@ -41,7 +41,9 @@ def calls():
         "wrong shape": failing(f, rows.T),
         "wrong out": failing(f, rows, out=x),
         "wrong parameter": failing(f.gradient, wrong),
-        "wrong parameter from C": partial(pointer.function, pointer.data, wrong.ctypes.data, *addresses[1:]),
+        "wrong parameter from C": partial(
+            pointer.function, pointer.data, wrong.ctypes.data, *addresses[1:]
+        ),
         "attempt": partial(f.attempt, mixed),
         "law": partial(law.cdf, times),
         "chain": partial(chain.availability, times),

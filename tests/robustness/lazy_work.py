@@ -50,7 +50,11 @@ def _simulated():
 
 def _swept():
     table = sj.sweep(catalogue.chain(), grid={"visits": np.linspace(0.1, 1, 9)})
-    return [lambda: table["availability"], lambda: table.at_least(7), lambda: table.expected_available]
+    return [
+        lambda: table["availability"],
+        lambda: table.at_least(7),
+        lambda: table.expected_available,
+    ]
 
 
 LAZY = {
@@ -61,7 +65,9 @@ LAZY = {
     "standby": lambda: _measures(catalogue.reserved()),
     "compiled chain": lambda: _compiled(catalogue.chain(), "availability", t=3),
     "compiled system": lambda: _compiled(catalogue.unrepaired(), "mttf"),
-    "reward law": lambda: _law(sj.example("four_states").reward_law("uptime", 8760), 8000, 8200, 8400),
+    "reward law": lambda: _law(
+        sj.example("four_states").reward_law("uptime", 8760), 8000, 8200, 8400
+    ),
     "amounts on no lattice": _amounts_on_no_lattice,
     "repair time": lambda: _law(catalogue.incidents().repair_time(tol=1e-6), 30, 90),
     "simulation": _simulated,
@@ -70,5 +76,5 @@ LAZY = {
 
 
 def tolerance(name):
-    """A reward law is refined as it is asked, so the order of the questions counts within its tol."""
+    """A reward law is refined as it is asked, so the order of questions counts within its tol."""
     return {"atol": 2e-4} if name in ("reward law", "amounts on no lattice") else {"rtol": 1e-12}

@@ -61,7 +61,8 @@ def aggregation(scale):
 
 def _plant(scale, ask):
     parts = {
-        f"m{i}": sj.Component(mttf=300 / (1 + i), mttr=2 + 2 * i) for i in range(17 + 3 * scale // 2)
+        f"m{i}": sj.Component(mttf=300 / (1 + i), mttr=2 + 2 * i)
+        for i in range(17 + 3 * scale // 2)
     }
     model = sj.System(parts, sj.at_least(4, *parts), crews=2)
     return partial(ask, model), partial(model.unavailability, 1e-6)
@@ -217,7 +218,9 @@ def compiled_structure(scale, workers=1):
 
 
 def compiled_integral(scale, workers=1):
-    lives = {str(i): sj.Component(life=sj.Weibull(shape=2, scale=1 + i)) for i in range(20 * scale**2)}
+    lives = {
+        str(i): sj.Component(life=sj.Weibull(shape=2, scale=1 + i)) for i in range(20 * scale**2)
+    }
     return _batch(sj.System(lives, sj.at_least(9, *lives)).compile("mttf"), 30_000, workers)
 
 

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import sojourn as sj
-from support.processes import alternating, pump
 from sojourn._backend import backend_name
+from support.processes import alternating, pump
 
 from .layouts import LAYOUTS, SPOILT, UNCONVERTED
 
@@ -149,7 +149,10 @@ DESCRIBING = {
     "their weights": ([1, 5, 2], lambda w: sj.Empirical([1, 2, 3], weights=w).cdf),
     "mixture": ([0.25, 0.75], lambda w: sj.Mixture([LIFE, REPAIR], w).cdf),
     "ages": ([1, 5, 2], lambda ages: incidents().count(ages=ages).cdf),
-    "horizons": ([1, 5, 2], lambda spans: incidents().simulate(spans, runs=4, rng=1).count("any").cdf),
+    "horizons": (
+        [1, 5, 2],
+        lambda spans: incidents().simulate(spans, runs=4, rng=1).count("any").cdf,
+    ),
     "grid": ([1, 5, 2], lambda axis: sj.sweep(pump(), grid={"up->down.rate": axis}).at_least),
 }
 """Arrays that describe something, and a function of one number that depends on each."""
@@ -316,7 +319,13 @@ def test_out_may_overlap_the_rows(backend):
 def test_a_wrong_out_is_refused_and_left_alone(backend):
     f, blank = compiled(), np.zeros(len(ROWS))
     layouts = ("read-only", "big-endian", "float32", "int64", "object")
-    wrong = [blank[1:], blank[:, None], np.array(0.0), list(blank), *(LAYOUTS[k](blank) for k in layouts)]
+    wrong = [
+        blank[1:],
+        blank[:, None],
+        np.array(0.0),
+        list(blank),
+        *(LAYOUTS[k](blank) for k in layouts),
+    ]
     for out in wrong:
         with pytest.raises(sj.ModelError, match=r"^out"):
             f(ROWS, out=out)

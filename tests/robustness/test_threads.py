@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import sojourn as sj
-from models.compiled import catalogue
 from backend.markov.chains import generator, independent
+from models.compiled import catalogue
 from sojourn._backend import backend_name
 from support.structures import grid
 

@@ -71,9 +71,7 @@ class Histogram:
         """The ends of each cell in use, and the count below each with the total after them."""
         keys, counts = self._merge()
         size, half = np.abs(keys), (1 << self._dropped) >> 1
-        inner, outer = (
-            np.copysign((size + s * (size & half)).view(float), keys) for s in (-1, 1)
-        )
+        inner, outer = (np.copysign((size + s * (size & half)).view(float), keys) for s in (-1, 1))
         ends = np.clip(np.sort([inner, outer], axis=0), self._least, self._greatest)
         return ends[0], ends[1], np.append(0, np.cumsum(counts))
 

@@ -102,9 +102,7 @@ class Compiled(Function):
         function.owner = self  # type: ignore[attr-defined]
         return Pointer(function, data, address)
 
-    def attempt(
-        self, x: ArrayLike, *, gradient: bool = False, workers: int = 1
-    ) -> Attempt:
+    def attempt(self, x: ArrayLike, *, gradient: bool = False, workers: int = 1) -> Attempt:
         """A batch in which a bad row does not stop the others.
 
         Examples

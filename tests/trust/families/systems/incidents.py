@@ -8,9 +8,9 @@ from scipy import special
 
 import sojourn as sj
 from trust import close, family, holds, measure, show
-from trust.systems.drawing import any_time, pick, power
-from trust.systems.sampling import close_as_a_mean, close_as_a_share
-from trust.systems.twins import copied
+from trust.families.systems.references.drawing import any_time, pick, power
+from trust.families.systems.references.sampling import close_as_a_mean, close_as_a_share
+from trust.families.systems.references.twins import copied
 
 
 def likely_counts(mean):

@@ -7,12 +7,12 @@ import numpy as np
 
 import sojourn as sj
 from trust import close, family, holds, measure, show
-from trust.systems import curves, drawing, tables
-from trust.systems.chains import chain_of
-from trust.systems.design import Design, Node, Time, Unit
-from trust.systems.drawing import any_time, chance, pick, power
-from trust.systems.tables import NINE_DIGITS
-from trust.systems.twins import twin
+from trust.families.systems.references import curves, drawing, tables
+from trust.families.systems.references.chains import chain_of
+from trust.families.systems.references.design import Design, Node, Time, Unit
+from trust.families.systems.references.drawing import any_time, chance, pick, power
+from trust.families.systems.references.tables import NINE_DIGITS
+from trust.families.systems.references.twins import twin
 
 
 def mixed(rng, unit, most, *, coherent=False, depth=0):

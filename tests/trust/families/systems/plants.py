@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from trust import close, family, measure, show
-from trust.systems import drawing, tables
-from trust.systems.chains import chain_of
-from trust.systems.drawing import pick, some
-from trust.systems.tables import NINE_DIGITS
-from trust.systems.twins import twin
+from trust.families.systems.references import drawing, tables
+from trust.families.systems.references.chains import chain_of
+from trust.families.systems.references.drawing import pick, some
+from trust.families.systems.references.tables import NINE_DIGITS
+from trust.families.systems.references.twins import twin
 
 
 def has_races(design):

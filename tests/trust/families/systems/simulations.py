@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from trust import family, holds, measure, show
-from trust.systems import curves, drawing
-from trust.systems.chains import chain_of
-from trust.systems.design import Time, Unit
-from trust.systems.drawing import any_time, pick, power, some
-from trust.systems.sampling import close_as_a_mean, close_as_a_share
-from trust.systems.twins import twin
+from trust.families.systems.references import curves, drawing
+from trust.families.systems.references.chains import chain_of
+from trust.families.systems.references.design import Time, Unit
+from trust.families.systems.references.drawing import any_time, pick, power, some
+from trust.families.systems.references.sampling import close_as_a_mean, close_as_a_share
+from trust.families.systems.references.twins import twin
 
 RUNS = 10_000
 

@@ -6,11 +6,11 @@ import numpy as np
 
 import sojourn as sj
 from trust import close, family, holds, measure, show
-from trust.systems import curves, drawing, tables
-from trust.systems.design import Design, Node
-from trust.systems.drawing import chance, pick, power, some
-from trust.systems.tables import NINE_DIGITS
-from trust.systems.twins import reloaded, twin
+from trust.families.systems.references import curves, drawing, tables
+from trust.families.systems.references.design import Design, Node
+from trust.families.systems.references.drawing import chance, pick, power, some
+from trust.families.systems.references.tables import NINE_DIGITS
+from trust.families.systems.references.twins import reloaded, twin
 
 
 def hold_chances(model, expected):

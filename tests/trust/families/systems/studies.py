@@ -10,9 +10,9 @@ import sojourn as sj
 from trust import close, family, holds, measure, show
 from trust.families.systems.incidents import ageing_ship
 from trust.families.systems.lives import ageing_design, repaired_design
-from trust.systems import curves, drawing
-from trust.systems.design import Design, Node
-from trust.systems.drawing import pick, power, some
+from trust.families.systems.references import curves, drawing
+from trust.families.systems.references.design import Design, Node
+from trust.families.systems.references.drawing import pick, power, some
 
 SHARES = ("availability", "probability", "beta", "dormancy", "switch")
 RELATIVE = ("unavailability", "failure_frequency", "mttf")

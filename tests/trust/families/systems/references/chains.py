@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trust.systems.design import Process
-from trust.systems.rules import Rules
+from trust.families.systems.references.design import Process
+from trust.families.systems.references.rules import Rules
 
 _TERMS = 24
 

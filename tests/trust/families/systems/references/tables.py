@@ -4,8 +4,8 @@ import numpy as np
 
 from support.structures import bits
 from trust import close, holds, measure
-from trust.systems import curves
-from trust.systems.drawing import some
+from trust.families.systems.references import curves
+from trust.families.systems.references.drawing import some
 
 NINE_DIGITS = {"rel": 1e-9, "abs": 1e-200}
 

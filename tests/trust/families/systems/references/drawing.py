@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from trust.systems.design import Design, Node, Process, Time, Unit
+from trust.families.systems.references.design import Design, Node, Process, Time, Unit
 
 
 def pick(rng, options):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special, stats
 
-from trust.systems.design import Design
+from trust.families.systems.references.design import Design
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from support.plants import calls
-from trust.systems.design import Unit
+from trust.families.systems.references.design import Unit
 
 
 class State(NamedTuple):

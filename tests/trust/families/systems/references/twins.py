@@ -7,7 +7,7 @@ from pathlib import Path
 
 import sojourn as sj
 from trust import holds, show
-from trust.systems.drawing import pick, power
+from trust.families.systems.references.drawing import pick, power
 
 _ODD_NAMES = ["{}", "{}", "no {}", "é·{}", "9{}.a", '"{}"', "{}->{}"]
 
