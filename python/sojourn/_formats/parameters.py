@@ -18,6 +18,7 @@ class Parameters(Mapping[str, Parameter]):
     def __init__(self, table: Section, outer: Mapping[str, Parameter]) -> None:
         self._table, self._outer = table, outer
         self._own = {name: Parameter(name, _number(table, name)) for name in table}
+        self._names = dict.fromkeys([*outer, *self._own])
         self._used: set[str] = set()
 
     def __getitem__(self, name: str) -> Parameter:
@@ -25,10 +26,10 @@ class Parameters(Mapping[str, Parameter]):
         return self._own[name] if name in self._own else self._outer[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(dict.fromkeys([*self._outer, *self._own]))
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len({*self._outer, *self._own})
+        return len(self._names)
 
     def warn_of_unused(self) -> None:
         """`age = 3000` added at the end of a file is such a parameter, and changes nothing."""
