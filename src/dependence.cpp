@@ -6,7 +6,6 @@
 
 #include "bridge.hpp"
 #include "dependence/block_generator.hpp"
-#include "shared/errors.hpp"
 
 namespace sojourn::bridge {
 namespace {
@@ -21,9 +20,9 @@ bool within(std::span<const std::int64_t> indices, std::int64_t least, std::size
 
 Entries checked(const EntryArrays& arrays, std::size_t size) {
     const auto& [rows, columns, values] = arrays;
-    if (rows.size() != values.size() || columns.size() != values.size() ||
-        !within(view(rows), 0, size) || !within(view(columns), 0, size))
-        throw ModelError("the entries of a factor of the generator do not fit its size.");
+    require(rows.size() == values.size() && columns.size() == values.size() &&
+                within(view(rows), 0, size) && within(view(columns), 0, size),
+            "the entries of a factor of the generator do not fit its size.");
     return {view(rows), view(columns), view(values)};
 }
 
@@ -33,10 +32,11 @@ std::unique_ptr<markov::Generator> block_generator(std::size_t count, std::size_
                                                    const std::vector<EntryArrays>& inner) {
     Blocks blocks{count, length, checked(terms, count), view(kinds), {}};
     for (const auto& arrays : inner) blocks.inner.push_back(checked(arrays, length));
-    if (length < BlockProduct::strip || length > BlockProduct::longest ||
-        count > std::numeric_limits<std::int32_t>::max() / length ||
-        blocks.kinds.size() != blocks.terms.size() || !within(blocks.kinds, -1, inner.size()))
-        throw ModelError("the blocks of the generator do not fit together.");
+    require(length >= BlockProduct::strip && length <= BlockProduct::longest &&
+                count <= std::numeric_limits<std::int32_t>::max() / length &&
+                blocks.kinds.size() == blocks.terms.size() &&
+                within(blocks.kinds, -1, inner.size()),
+            "the blocks of the generator do not fit together.");
     const WithoutGil unlocked;
     return std::make_unique<BlockGenerator>(blocks);
 }

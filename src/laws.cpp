@@ -10,14 +10,12 @@ Array<double> each(py::handle parts, const Array<double>& points) {
     Array<double> values(std::vector<py::ssize_t>(points.shape(), points.shape() + points.ndim()));
     const auto in = view(points);
     const auto out = mutable_view(values);
-    Context context = python_context();
-    {
-        const WithoutGil unlocked;
+    released({}, [&](Context& context) {
         for (std::size_t k = 0; k < in.size(); ++k) {
             if (k % 256 == 255) context.poll();
             out[k] = (law.*function)(in[k]);
         }
-    }
+    });
     return values;
 }
 

@@ -70,11 +70,9 @@ Array<Complex> resolve(const States& sources, const States& targets, const Array
             misfit);
     Array<Complex> values(count);
     const auto out = mutable_view(values);
-    Context context = python_context();
-    {
-        const WithoutGil unlocked;
+    released({}, [&](Context& context) {
         reward::resolve(edges, view(initial), view(moves), view(losses), view(gains), out, context);
-    }
+    });
     return values;
 }
 
@@ -86,13 +84,10 @@ py::array bernstein(const States& sources, const States& targets, const Array<do
                 counts.size() > 0 &&
                 std::ranges::all_of(view(earned), [](double r) { return std::isfinite(r); }),
             misfit);
-    Context context = python_context();
-    std::vector<double> rows;
-    {
-        const WithoutGil unlocked;
-        rows = reward::bernstein(edges, view(chances), view(initial), view(earned), view(counts),
+    auto rows = released({}, [&](Context& context) {
+        return reward::bernstein(edges, view(chances), view(initial), view(earned), view(counts),
                                  context);
-    }
+    });
     const auto bands = static_cast<py::ssize_t>(rows.size()) / counts.size();
     return to_array(std::move(rows)).reshape({bands, counts.size()});
 }

@@ -108,12 +108,9 @@ py::tuple make_runs(const Plan& plan, double horizon, const Array<double>& times
     std::vector<std::int64_t> down(view(times).size());
     const auto rows = mutable_view(table);
     const py::object progress = batch.attr("progress");
-    Context context = python_context(progress);
-    Word events = 0;
-    {
-        const WithoutGil unlocked;
-        events = simulate(plan, horizon, view(times), runs, rows, down, context);
-    }
+    const Word events = released(progress, [&](Context& context) {
+        return simulate(plan, horizon, view(times), runs, rows, down, context);
+    });
     return py::make_tuple(table, to_array(std::move(down)), events);
 }
 
@@ -130,11 +127,7 @@ Array<double> incidents(py::handle given, const Array<double>& levels, py::handl
                                                  std::ssize(sources), levels.shape(1), 2});
     const auto rows = mutable_view(table);
     const py::object progress = batch.attr("progress");
-    Context context = python_context(progress);
-    {
-        const WithoutGil unlocked;
-        simulate(sources, view(levels), runs, rows, context);
-    }
+    released(progress, [&](Context& c) { simulate(sources, view(levels), runs, rows, c); });
     return table;
 }
 

@@ -21,7 +21,6 @@ public:
     bool is_total() const { return is_total_; }
     /// Whether a row reads how often moves are made, which is a derivative of what is solved for.
     bool reads_rates() const { return !is_total_ && reads_edges_; }
-    bool reads_edges() const { return reads_edges_; }
     std::span<const Weight> of_state(std::size_t state) const { return of_state_[state]; }
     std::span<const Weight> of_edge(std::size_t edge) const {
         return reads_edges_ ? of_edge_[edge] : std::span<const Weight>{};

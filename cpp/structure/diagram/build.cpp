@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "shared/constants.hpp"
 #include "structure/diagram/attempt.hpp"
 
 namespace sojourn::structure {
@@ -18,7 +19,7 @@ using Field = std::vector<std::unique_ptr<Attempt>>;
 /// How many times the effort of the best each attempt took to get where it is.
 std::vector<double> handicaps(const Field& field) {
     const auto best_at = [&](std::size_t gate) {
-        double least = HUGE_VAL;
+        double least = infinity;
         for (const auto& attempt : field)
             if (gate < attempt->history().size()) least = std::min(least, attempt->history()[gate]);
         return least + glance;

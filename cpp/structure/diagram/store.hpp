@@ -30,7 +30,6 @@ public:
     Edge variable(Index level) { return decision(level, always, never); }
     Edge decision(Index level, Edge high, Edge low);
     Edge both(Edge a, Edge b);
-    Edge either(Edge a, Edge b) { return both(a ^ 1, b ^ 1) ^ 1; }
     Edge choose(Edge test, Edge high, Edge low) override;
     void expect(double choices) override;
 
