@@ -15,7 +15,7 @@ from ._models.system.analysis import Decomposition
 from ._models.system.importance import Importance
 from ._studies.decide import Choice
 from ._studies.fitting.result import Fit, FitTable, MarkovCheck
-from ._studies.optimising.problem import Optimum
+from ._studies.optimising.result import Optimum
 from ._studies.sweeping.result import Sweep
 from ._studies.sweeping.summary import Ship
 

@@ -153,12 +153,17 @@ class Model(ABC):
         raise AttributeError("a model cannot be changed. Use replace() for a copy.")
 
 
+def reciprocal_name(name: str) -> str:
+    """The name of a mean time for that of its rate, and the reverse. Any other stays as it is."""
+    owner, dot, key = str(name).rpartition(".")
+    return owner + dot + _RECIPROCALS.get(key, key)
+
+
 def held_name(name: str, known: Mapping[str, float], place: str) -> str:
     """The name itself, or that of its reciprocal if the model holds that."""
     if name in known:
         return name
-    owner, dot, key = str(name).rpartition(".")
-    if (twin := owner + dot + _RECIPROCALS.get(key, key)) not in known:
+    if (twin := reciprocal_name(name)) not in known:
         raise unknown("parameter", name, known, place)
     return twin
 

@@ -11,7 +11,7 @@ from ..._backend.structure_types import Circuit
 from ..._errors import ModelError
 from ..._laws import as_law
 from ..._lazy import cached_property
-from ..._parameter import Parameter, Visit
+from ..._parameter import Visit
 from ..repairable import Repairable
 from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing
 from .circuit import holding, require_defined, to_circuit
@@ -19,8 +19,9 @@ from .component import Component
 from .dependence.common_cause import CommonCause, Shocks, checked_causes, shocks_of
 from .dependence.crews import checked_crews, queue_for
 from .dependence.spares import Spares, checked_spares, stocks_in_use
-from .dependence.standby import Standby, standbys_in, visited
+from .dependence.standby import Standby, standbys_in
 from .extent import Extent, extent_of
+from .parameters import may_share_parameters, named_values, under, visit_with
 from .parts import Held, Part
 
 
@@ -84,30 +85,14 @@ class Description(Repairable):
         self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
         self.__dict__.update(spares=checked_spares(spares, self.components))
         shared = self.preparation or self.common_causes or self.spares or self._has_standby
-        if shared or any(map(_may_share_parameters, self.components.values())):
+        if shared or any(map(may_share_parameters, self.components.values())):
             self._named  # noqa: B018  (raises if one name has two values)
 
     @cached_property
     def _named(self) -> dict[str, float]:
         """The value of each Parameter. A system inside is asked once, however often it is used."""
         inner = {n: p for n, p in self.components.items() if isinstance(p, Description)}
-        found: dict[str, float] = {}
-        suspects = []
-
-        def note(path: str, value: float) -> float:
-            # A name with a dot may also be the path of a plain number.
-            name = value.name if isinstance(value, Parameter) else None
-            if name and (found.setdefault(name, float(value)) != value or "." in name):
-                suspects.append(name)
-            return value
-
-        self._visit_named(note, inner)
-        for part in {id(part): part for part in inner.values()}.values():
-            for name, value in part._named.items():
-                note(name, Parameter(name, value))
-        if suspects:
-            self._numbers_met(self._visit_named)
-        return found
+        return named_values(self, inner)
 
     def _check_names(self) -> None:
         words = self._words
@@ -275,7 +260,7 @@ class Description(Repairable):
         }
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
-        return self._visit_with(self.components, visit)
+        return visit_with(self, self.components, visit)
 
     def _visit_named(self, visit: Visit, skipped: Container[str] = ()) -> None:
         plain = {}
@@ -283,34 +268,8 @@ class Description(Repairable):
             if not isinstance(part, Repairable):
                 plain[name] = part
             elif name not in skipped:
-                part._visit_named(_under(name, visit))
-        self._visit_with(plain, visit)
-
-    def _visit_with(self, components: Mapping[str, Part], visit: Visit) -> dict[str, Any]:
-        number = self._words.number
-        parts = {
-            name: visit(f"{name}.{number}", part)
-            if isinstance(part, float)
-            else _visited(part, name, visit)
-            for name, part in components.items()
-        }
-        preparation = self.preparation and self.preparation._visit("preparation", visit)
-        causes = [
-            CommonCause(cause.names, beta=visit(f"common_causes[{i}].beta", cause.beta))
-            for i, cause in enumerate(self.common_causes)
-        ]
-        changed = {self._words.components: parts, "preparation": preparation}
-        spares = [stock._visit(f"spares[{i}]", visit) for i, stock in enumerate(self.spares)]
-        return changed | {"common_causes": causes, "spares": spares} | self._visit_standbys(visit)
-
-    def _visit_standbys(self, visit: Visit) -> dict[str, Any]:
-        if not self._has_standby:
-            return {}
-        return {
-            self._words.structure: self.structure and visited(self.structure, visit),
-            self._words.blocks: {name: visited(b, visit) for name, b in self.blocks.items()},
-            "modes": {name: visited(root, visit) for name, root in self.modes.items()},
-        }
+                part._visit_named(under(name, visit))
+        visit_with(self, plain, visit)
 
     def __repr__(self) -> str:
         shown = [repr(self.name)] * bool(self.name)
@@ -345,28 +304,3 @@ def _inputs(given: object, place: str) -> dict[str, Input]:
         check.text(name, place): as_input(item, f'{place}, "{name}"')
         for name, item in check.mapping(given, place).items()
     }
-
-
-def _may_share_parameters(part: Part) -> bool:
-    if isinstance(part, Component):
-        return any(type(value) is not float for value in part._given.values())
-    return isinstance(part, Parameter | Repairable)
-
-
-def _under(name: str, visit: Visit) -> Visit:
-    return lambda path, value: visit(f"{name}.{path}", value)
-
-
-def _visited(part: Component | Repairable, name: str, visit: Visit) -> Part:
-    if isinstance(part, Component):
-        return part._visit(name, visit)
-    changed = False
-
-    def inner(path: str, value: float) -> float:
-        nonlocal changed
-        new = visit(f"{name}.{path}", value)
-        changed |= new != value
-        return new
-
-    arguments = part._visit(inner)
-    return part.replace(**arguments) if changed else part

@@ -11,7 +11,7 @@ from ..._models.model import Model
 from ..._types import Progress
 
 if TYPE_CHECKING:
-    from .problem import Optimum
+    from .result import Optimum
 
 
 def optimise(

@@ -19,7 +19,8 @@ from ..measures import CHANCES_OF_UP, Measure
 from .designs import Designs
 from .formula import ANYTHING, Span
 from .ladders import ladders_of
-from .problem import Figure, Optimum, Problem, answer
+from .problem import Figure, Problem, answer
+from .result import Optimum
 
 Node = tuple[range, ...]
 Counts = tuple[int, ...]

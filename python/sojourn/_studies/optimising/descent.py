@@ -20,7 +20,8 @@ from ..._types import Array
 from .formula import Formula, number
 from .landscape import Box as Box
 from .landscape import Landscape
-from .problem import Optimum, Problem
+from .problem import Problem
+from .result import Optimum
 
 _SURVEY_PER_START, _APART = 8, 0.1
 _MARGIN = 1e-10

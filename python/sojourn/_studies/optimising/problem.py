@@ -8,7 +8,6 @@ from __future__ import annotations
 import ast
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,39 +15,12 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import ModelError
-from ..._models.model import Model
+from ..._models.model import Model, reciprocal_name
 from ..measures import Measure, dotted, measure_of, parsed, require_used
 from .formula import Formula, formula_of, number
+from .result import Optimum
 
 Figure = Measure | Callable[[Any], float]
-
-
-@dataclass(frozen=True)
-class Optimum:
-    """The best `parameters`, the objective's `value` there, and the `model` that has them."""
-
-    parameters: dict[str, Any]
-    value: float
-    model: Any
-    figures: dict[str, float]
-    """Each measure in the objective and the conditions, and the cost if there is one."""
-    evaluations: int
-    _problem: Problem | None = field(default=None, repr=False, compare=False)
-    _bounds: dict[str, tuple[float, float]] | None = field(default=None, repr=False, compare=False)
-
-    def plot(self, parameter: str | None = None, *, ax: Any = None) -> Any:
-        """Plot the objective along a parameter, with the others at their best; return the axes.
-
-        It is the first parameter by default. A choice of units is shown as bars.
-        """
-        from ..._report.plots.studies import of_optimum
-
-        return of_optimum(self, parameter, ax)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """A user's function may not pickle, so a problem that holds one is left behind."""
-        plain = self._problem and all(isinstance(f, Measure) for f in self._problem.figures)
-        return vars(self) if plain else vars(self) | {"_problem": None}
 
 
 class Condition(NamedTuple):
@@ -141,7 +113,7 @@ class Problem:
             return self.cost
         known = self.model.parameters
         if name in known:
-            if any(_are_twins(name, chosen) for chosen in self.names):
+            if reciprocal_name(name) in self.names:
                 raise ModelError(f'{place}: "{name}" is chosen as its reciprocal. Use that name.')
             return number(known[name])
         if name is not None and not hasattr(type(self.model), name.partition(".")[0]):
@@ -250,10 +222,3 @@ def pair(given: Any, place: str) -> list[Any]:
 
 def _key(figure: Figure) -> object:
     return (figure.name, repr(figure.arguments)) if isinstance(figure, Measure) else id(figure)
-
-
-def _are_twins(held: str, chosen: str) -> bool:
-    owner, _, key = held.rpartition(".")
-    other, _, other_key = chosen.rpartition(".")
-    twins = ({"mttf", "failure_rate"}, {"mttr", "repair_rate"})
-    return owner == other and {key, other_key} in twins

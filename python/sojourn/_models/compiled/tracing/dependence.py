@@ -24,6 +24,7 @@ from ...system.dependence.group import Group
 from ...system.dependence.junction import _table
 from ...system.dependence.lumping import lumped
 from ...system.dependence.wiring import Wiring, connected, wiring_of
+from ...system.parameters import visit_standbys
 from ...system.system import System
 from . import structure, vectors
 from .components import Constant, TracedComponent
@@ -77,7 +78,7 @@ class Ties:
         self._own_rates |= {prefix + name: rate for name, rate in system.own_rates.items()}
         return model.replace(
             **{model._words.components: parts},
-            **model._visit_standbys(lambda path, _: self._code(system.standby_numbers[path])),
+            **visit_standbys(model, lambda path, _: self._code(system.standby_numbers[path])),
             common_causes=[CommonCause(names, beta=1e-6) for names, _ in system.shocks],
         )
 

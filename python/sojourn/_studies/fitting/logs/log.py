@@ -16,17 +16,8 @@ from ...._errors import ModelError, warn, within
 from ...._formats.tables import Column, TableOptions, header_key, read_table
 from ...._types import Array, Indices, Mask
 from .clocks import first_text, holds_dates, holds_hours, joined, times_of_day
+from .time_units import name_and_unit, seconds_in
 
-_UNITS: dict[str, tuple[Any, ...]] = {
-    "s": (1, "sec", "secs", "second", "seconds"),
-    "min": (60, "mins", "minute", "minutes"),
-    "h": (3600, "hr", "hrs", "hour", "hours"),
-    "d": (86_400, "day", "days"),
-    "week": (604_800, "w", "wk", "weeks"),
-    "month": (2_628_000, "mo", "months"),
-    "year": (31_536_000, "a", "y", "yr", "years"),
-}
-_SPELT = {str(word): unit for unit, (_, *words) in _UNITS.items() for word in (unit, *words)}
 _NUMBERED_DATES = {  # The years 2000 to 2039.
     "d": (36_526, 51_136, "the dates of a spreadsheet"),
     "s": (946_684_800, 2_208_988_800, "seconds since 1970"),
@@ -73,7 +64,9 @@ class Log:
         taken = {table[part].header for part in parts if part in table}
         free = [header for header in table.headers if header not in taken]
         for role, names in roles.items():
-            found = [h for name in names for h in free if name in (header_key(h), _split(h)[0])]
+            found = [
+                h for name in names for h in free if name in (header_key(h), name_and_unit(h)[0])
+            ]
             if found and role not in settled:
                 self._columns[role] = table[header_key(found[0])]
                 free.remove(found[0])
@@ -171,7 +164,7 @@ class Log:
             seconds = column.instants()
             return seconds / self._seconds_in_unit(), True
         values = self.lengths(role)
-        if not self.unit_given and not _split(column.header)[1]:
+        if not self.unit_given and not name_and_unit(column.header)[1]:
             if "date" in header_key(column.header):
                 raise ModelError(
                     f'{column.place(0)}: "{column.text(0)}" is a number and not a date. Give '
@@ -208,7 +201,7 @@ class Log:
     def dates_beside(self, role: str) -> Column | None:
         """The column of dates to which those times may belong: "Start date" for "Start time"."""
         column = self[role]
-        own = re.sub(r"(_?time)?$", "_date", _split(column.header)[0], count=1)
+        own = re.sub(r"(_?time)?$", "_date", name_and_unit(column.header)[0], count=1)
         dates = self.table.get(own) or self._columns.get("date")
         return dates if dates and not holds_dates(column) and holds_dates(dates) else None
 
@@ -216,7 +209,7 @@ class Log:
         column = self[role]
         if role == "date" and not self.is_named("time") and not holds_hours(column):
             self._question_clocks()
-        if (dates := self.dates_beside(role)) is None or _split(column.header)[1]:
+        if (dates := self.dates_beside(role)) is None or name_and_unit(column.header)[1]:
             return column
         if (times := times_of_day(column)) is not None:
             if (blank := dates.empty() & ~column.empty()).any():
@@ -241,27 +234,12 @@ class Log:
         if np.isinf(values).any():
             place = column.place(int(np.isinf(values).argmax()))
             raise ModelError(f"{place}: the number is infinite. Give a finite one.")
-        if not (unit := _split(column.header)[1]):
+        if not (unit := name_and_unit(column.header)[1]):
             return values
         self.time_unit = self.time_unit or unit
-        ratio = _UNITS[unit][0] / self._seconds_in_unit()
+        ratio = seconds_in(unit) / self._seconds_in_unit()
         return values if ratio == 1 else values * ratio
 
     def _seconds_in_unit(self) -> int:
         self.time_unit = self.time_unit or "h"
-        if (unit := _SPELT.get(self.time_unit.lower())) is None:
-            raise check.unknown("unit of time", self.time_unit, _UNITS, "time_unit")
-        return _UNITS[unit][0]
-
-
-def _split(header: str) -> tuple[str, str | None]:
-    """A header such as "Duration (days)" as its name and the unit of time that it gives."""
-    key = header_key(header)
-    if len(key) > 3 and key in _SPELT:
-        return key, _SPELT[key]
-    found = re.fullmatch(r"(.+?)(?:_?[(\[](.*)[)\]]|_([a-z]+))", key)
-    if found and (unit := _SPELT.get(found[2] or found[3])):
-        return found[1], unit
-    return re.sub(
-        r"_?[(\[](utc|gmt|lt|local|[dhmsy]{1,4}([-:./_][dhmsy]{1,4})+)[)\]]$", "", key
-    ), None
+        return seconds_in(self.time_unit)
