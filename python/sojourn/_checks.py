@@ -69,6 +69,15 @@ def text(value: object, place: str) -> str:
     return str(value)
 
 
+def label(value: object, place: str) -> str:
+    """The name of a state or a node. A whole number stands for its digits."""
+    if type(value) is str and value:
+        return value
+    if isinstance(value, int | np.integer) and not isinstance(value, bool):
+        return str(value)
+    return text(value, place)
+
+
 def tolerance(tol: object) -> float:
     return float(positive(tol, "tol"))
 

@@ -1,11 +1,14 @@
-"""Names for the array types that the package passes around."""
+"""The array types that the package passes around, and the precision of their numbers."""
 
+import sys
 from collections.abc import Callable
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike as ArrayLike
 from numpy.typing import NDArray
+
+EPSILON = sys.float_info.epsilon
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.int64]

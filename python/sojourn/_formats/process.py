@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from .. import _checks as check
 from .._checks import probability
 from .._errors import ModelError, within
 from .._models.process import Process, SemiMarkov, Transition
 from .._models.process.reward import Reward
-from .._models.process.states import state_name
 from .laws import read_law, write_law
 from .section import Section, Writer
 
@@ -41,7 +41,7 @@ def _read_transition(entry: Section) -> Transition:
 
 
 def read_ends(entry: Section) -> tuple[str, str]:
-    source, target = (state_name(entry.value(key), entry.at(key)) for key in ("from", "to"))
+    source, target = (check.label(entry.value(key), entry.at(key)) for key in ("from", "to"))
     return source, target
 
 
@@ -70,7 +70,7 @@ def read_initial(section: Section) -> Any:
         return section.numbers("initial")
     if given is None or isinstance(given, Mapping):
         return section.amounts("initial", None)
-    return state_name(given, section.at("initial"))
+    return check.label(given, section.at("initial"))
 
 
 def _read_reward(section: Section) -> Reward:

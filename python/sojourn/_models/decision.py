@@ -14,7 +14,6 @@ from .._parameter import Visit
 from .._types import Array, Mask
 from .model import Model
 from .process import Process
-from .process.states import state_name
 
 
 @dataclass(frozen=True)
@@ -155,13 +154,13 @@ def _stop_names(stop_at: Any, first: Process) -> tuple[str, ...]:
         return tuple(
             first._states.named(first._states.mask(stop_at if is_label else given, "stop_at"))
         )
-    return tuple(state_name(name, "stop_at") for name in given)
+    return tuple(check.label(name, "stop_at") for name in given)
 
 
 def _amounts(given: Mapping[str, float] | None, place: str) -> dict[str, float] | None:
     if given is None:
         return None
     return {
-        state_name(state, place): check.number(value, f'{place}, "{state}"')
+        check.label(state, place): check.number(value, f'{place}, "{state}"')
         for state, value in check.mapping(given, place).items()
     }

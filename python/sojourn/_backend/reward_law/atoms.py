@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._errors import LimitError
 from ..._lazy import cached_property
-from ..._types import Array, Indices
+from ..._types import EPSILON, Array, Indices
 from ..reward_types import Chances, Complex
 from .holding import Exit
 from .lattice import SAME, amounts, common_unit, greatest_sum, sudden_changes
@@ -21,7 +21,6 @@ _FIRST_SITES = 2**11
 _MOST_SITES = 2**19
 _FEW_AMOUNTS = 6
 _PHASES_AT_ONCE = 2**20
-_EPS = float(np.finfo(float).eps)
 
 
 class Staircase(NamedTuple):
@@ -79,7 +78,7 @@ class Atoms:
 
     def at_most(self, levels: Array, sharp: bool) -> Chances:
         x = levels - self._base
-        x = x + 2 * SAME * np.abs(x) + 4 * _EPS * abs(self._base)
+        x = x + 2 * SAME * np.abs(x) + 4 * EPSILON * abs(self._base)
         sites, bounds = self._finest
         while True:
             most, least = bounds[0].at(x), bounds[-1].at(x)

@@ -12,11 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from ..._types import Array
+from ..._types import EPSILON, Array
 from ..reward_types import Chances
 
 MOST_STATES = 24
-_EPS = float(np.finfo(float).eps)
 _FEWEST_TERMS, _MOST_TERMS = 32, 256
 _TAYLOR_TERMS = 10
 
@@ -73,7 +72,7 @@ class Characteristic:
             while fades and not error < self._tol and count <= _MOST_TERMS:
                 k = np.arange(len(terms), math.ceil(lull * count)) + 1
                 terms = np.append(terms, self._transform(2j * np.pi / width * k, centre))
-                rounding = 100 * _EPS * (abs(centre) / width + count)
+                rounding = 100 * EPSILON * (abs(centre) / width + count)
                 error = 4 * np.abs(terms[count:]).max() + self._tol / 25 + rounding
                 count *= 2
         return centre, width, terms, error

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..._types import Array
+from ..._types import EPSILON, Array
 from .. import kernels
 from ..instants import instants
 from ..law_types import Family, Parts
@@ -15,7 +15,6 @@ from ..law_types import Family, Parts
 _NODES = 12
 _RESOLVED = 1e-12
 _MOST_CELLS = 50_000
-_EPS = float(np.finfo(float).eps)
 
 
 def _lobatto() -> tuple[Array, Array, Array, Array]:
@@ -78,7 +77,7 @@ class Clock:
         low, high = found[0][:-1], found[0][1:]
         while 0 < len(low) < _MOST_CELLS and self.continuous:
             change = self.curve(_nodes(low, high))[1]
-            noise = 16 * _EPS * (self._spent + (self.age + high) / (high - low)) * -change[:, -1]
+            noise = 16 * EPSILON * (self._spent + (self.age + high) / (high - low)) * -change[:, -1]
             rough = np.abs(change @ _LAST_TERMS).max(axis=1) > _RESOLVED + noise
             cuts = np.linspace(low[rough], high[rough], 5, axis=1)
             found.append(cuts.ravel())

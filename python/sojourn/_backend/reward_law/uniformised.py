@@ -7,10 +7,8 @@ import math
 import numpy as np
 
 from ..._lazy import cached_property
-from ..._types import Array, Indices
+from ..._types import EPSILON, Array, Indices
 from ..reward_types import Chances, Steps
-
-_EPS = float(np.finfo(float).eps)
 
 
 def _likely(mean: float, variance: float) -> tuple[int, int]:
@@ -67,12 +65,12 @@ class Uniformised:
 
     def at_most(self, levels: Array, sharp: bool) -> Chances:
         breaks = self._breaks
-        bands = np.searchsorted(breaks - 4 * _EPS * np.abs(breaks), levels, side="right") - 1
+        bands = np.searchsorted(breaks - 4 * EPSILON * np.abs(breaks), levels, side="right") - 1
         values = (bands >= 0).astype(float)
         for k in np.flatnonzero((bands >= 0) & (bands < len(breaks) - 1)):
             low, high = breaks[bands[k] : bands[k] + 2]
             values[k] -= self._polynomial(bands[k], max(levels[k] - low, 0), high - levels[k])
-        return Chances(values, 2 * _EPS * (self._mean_steps + 25))
+        return Chances(values, 2 * EPSILON * (self._mean_steps + 25))
 
     def _polynomial(self, band: int, past: float, short: float) -> float:
         """At a level that is `past` the band's start and `short` of its end."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..._errors import AccuracyError
-from ..._types import Array, Progress
+from ..._types import EPSILON, Array, Progress
 from ..markov_types import Answer
 from ..renewal_types import Gauge, Kernel, Question
 from .volterra.atoms import follow
@@ -13,7 +13,6 @@ from .volterra.march import March
 from .volterra.network import Network
 from .volterra.race import race
 from .volterra.reading import Reading
-from .volterra.series import EPSILON
 
 __all__ = ["race", "transient"]
 

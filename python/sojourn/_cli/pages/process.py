@@ -10,13 +10,13 @@ from ..._models.process import SemiMarkov
 from ..._report.markup import table, tag
 from ..._report.page import Page
 from ..common import figure, if_answered, share, year
+from ..summaries.process import AT_TIMES
 from . import shared
 from .shared import percent, rounded
 
 KIND = "Availability report"
 _MOST_STATES_PLOTTED = 2000
 _MOST_STATES_FOR_A_LAW = 50
-_AT = ("availability", "unavailability", "reliability")
 
 
 def fill(page: Page, model: Any, found: dict[str, Any], verdicts: list[Any]) -> None:
@@ -36,8 +36,8 @@ def fill(page: Page, model: Any, found: dict[str, Any], verdicts: list[Any]) -> 
     rates = [(name, figure(rate)) for name, rate in long_run["reward_rates"].items()]
     page.answer.append(table(("Reward", f"In the long run, per {unit}"), rates))
     if len(at["t"]) and "availability" in at:
-        rows = [(figure(t), *(share(at[k][i]) for k in _AT)) for i, t in enumerate(at["t"])]
-        head = (f"Time ({unit})", *map(str.capitalize, _AT))
+        rows = [(figure(t), *(share(at[k][i]) for k in AT_TIMES)) for i, t in enumerate(at["t"])]
+        head = (f"Time ({unit})", *map(str.capitalize, AT_TIMES))
         page.answer += [tag("h3", "At the times given"), table(head, rows)]
     _add_plots(page, model)
     shared.add_model(page, model)

@@ -16,7 +16,7 @@ _MOST_STATES_IN_JSON = 10_000
 _MOST_STATE_COLUMNS = 8
 _LONG_RUN = ("availability", "unavailability", "failure_frequency", "mttf")
 _PERIODS = ("mean_up_time", "mean_down_time")
-_AT = ("availability", "unavailability", "reliability")
+AT_TIMES = ("availability", "unavailability", "reliability")
 
 
 def figures(model: Process, times: Array) -> dict[str, Any]:
@@ -28,7 +28,7 @@ def figures(model: Process, times: Array) -> dict[str, Any]:
         long_run = {key: if_answered(getattr(model, key), notes) for key in _LONG_RUN + _PERIODS}
         down, length = long_run["unavailability"], year(model.time_unit)
         long_run["downtime_a_year"] = None if down is None or length is None else down * length
-        at |= {key: getattr(model, key)(times) for key in _AT}
+        at |= {key: getattr(model, key)(times) for key in AT_TIMES}
     else:
         notes.append("The model does not say which states are up, so it has no availability.")
         if model.labels:
@@ -82,7 +82,7 @@ def _shares(model: Process, shares: Array) -> str:
 
 
 def _course(model: Process, at: dict[str, Any]) -> str:
-    columns = [(key.capitalize(), at[key]) for key in _AT if key in at]
+    columns = [(key.capitalize(), at[key]) for key in AT_TIMES if key in at]
     if len(model.states) <= _MOST_STATE_COLUMNS:
         columns += zip(model.states, at["probabilities"].T, strict=True)
     # The error of a semi-Markov answer is absolute, so the digits of a tiny one would be noise.

@@ -143,9 +143,7 @@ class Occupancy(Description):
         require_memory(32.0 * times.size * size**2, what, "Use probabilities(t) for one start.")
 
         def limits() -> Answer:
-            rows = [self._dynamics.started(row).long_run(None, want) for row in np.eye(size)]
-            worst = max(rows, key=lambda row: row.error)
-            return worst._replace(values=np.stack([row.values for row in rows], axis=1))
+            return self._dynamics.from_each_state(lambda started: started.long_run(None, want))
 
         try:
             answer = at_any_time(times.ravel(), lambda t: self._dynamics.matrices(t, want), limits)

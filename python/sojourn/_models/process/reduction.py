@@ -15,7 +15,7 @@ from ..solvers.dynamics import Demand, Flows
 from .markov_chain import MarkovChain
 from .process import Process
 from .reward import Reward
-from .states import StateSet, state_name
+from .states import StateSet
 
 
 def reduce(process: Process, classes: Mapping[str, StateSet], want: Demand) -> MarkovChain:
@@ -59,7 +59,7 @@ class _Partition:
                     f'"{self.names[self._class_of[state]]}". Put each state in one class.'
                 )
             self._class_of[mask] = len(self.names)
-            self.names.append(state_name(name, "reduce"))
+            self.names.append(check.label(name, "reduce"))
         if (left := self._class_of < 0).any():
             raise ModelError(
                 f"reduce: no class holds {states.in_words(left)}. Put each state in one class."

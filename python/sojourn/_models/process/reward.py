@@ -14,7 +14,7 @@ from ..._backend.renewal_types import Gauge
 from ..._errors import ModelError
 from ..._parameter import Visit
 from ..._types import Array, Indices
-from .states import States, state_name
+from .states import States
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -39,7 +39,9 @@ class Reward:
         if self.states is None or hasattr(self.states, "keys"):
             states: Any = MappingProxyType(
                 {
-                    state_name(name, "Reward, states"): check.number(v, f'Reward, states, "{name}"')
+                    check.label(name, "Reward, states"): check.number(
+                        v, f'Reward, states, "{name}"'
+                    )
                     for name, v in check.mapping(self.states, "Reward, states").items()
                 }
             )
@@ -124,4 +126,4 @@ def pair(key: object, place: str) -> tuple[str, str]:
     """The names of a transition's two states."""
     if not isinstance(key, tuple) or len(key) != 2:
         raise ModelError(f'{place}: {key!r} is not a pair of states. Write ("from", "to").')
-    return state_name(key[0], place), state_name(key[1], place)
+    return check.label(key[0], place), check.label(key[1], place)

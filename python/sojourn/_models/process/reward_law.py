@@ -14,11 +14,10 @@ from ..._backend.reward_types import Earning, Totals
 from ..._errors import ModelError
 from ..._lazy import cached_property
 from ..._quantiles import quantiles
-from ..._types import Array, ArrayLike, Floats
+from ..._types import EPSILON, Array, ArrayLike, Floats
 from ..solvers.dynamics import Demand, Dynamics
 from ..solvers.gauges import in_units
 
-_EPS = float(np.finfo(float).eps)
 _AN_INSTANT = 1e-100
 
 
@@ -55,8 +54,8 @@ class RewardLaw:
 
     def _at_most(self, levels: Array, sharp: bool = True) -> Answer:
         # A product such as 0.1 * 3 may round to just above the number that it stands for.
-        values = (levels >= self._most * (1 - math.copysign(4 * _EPS, self._most))).astype(float)
-        least = self._least * (1 - math.copysign(4 * _EPS, self._least))
+        values = (levels >= self._most * (1 - math.copysign(4 * EPSILON, self._most))).astype(float)
+        least = self._least * (1 - math.copysign(4 * EPSILON, self._least))
         inside = (levels >= least) & (values == 0) & np.isfinite(levels)
         if not inside.any():
             return Answer(values, 0.0, "bounds")

@@ -20,15 +20,6 @@ _NAMES_SHOWN = 12
 _MASK_ENTRIES = (bool, np.bool_, np.ndarray)
 
 
-def state_name(name: object, place: str) -> str:
-    """A state's name. A whole number stands for its digits."""
-    if type(name) is str and name:
-        return name
-    if isinstance(name, int | np.integer) and not isinstance(name, bool):
-        return str(name)
-    return check.text(name, place)
-
-
 def _from_mapping(states: Any) -> Any:
     """The names that a dict or a pandas Series of True and False picks."""
     entries = dict(states)
@@ -80,7 +71,9 @@ class States:
         if isinstance(names, Numbered):
             self.names = self._positions = names
         else:
-            self.names = tuple(state_name(name, "states") for name in check.listed(names, "states"))
+            self.names = tuple(
+                check.label(name, "states") for name in check.listed(names, "states")
+            )
             self._positions = {name: i for i, name in enumerate(self.names)}
             if len(self._positions) < len(self.names):
                 twice = next(n for i, n in enumerate(self.names) if self._positions.get(n) != i)
@@ -89,7 +82,7 @@ class States:
             raise ModelError("transitions: there are none, and so no states. Give one or more.")
 
     def index(self, name: object, place: str) -> int:
-        found = self._positions.get(name if type(name) is str else state_name(name, place))
+        found = self._positions.get(name if type(name) is str else check.label(name, place))
         if found is None:
             raise check.unknown("state", name, self.names, place)
         return found

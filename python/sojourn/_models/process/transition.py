@@ -7,7 +7,6 @@ from typing import Any
 
 from ... import _checks as check
 from ..._laws import Law, as_law
-from .states import state_name
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -40,7 +39,7 @@ class Transition:
         probability: float | None = None,
         name: str | None = None,
     ) -> None:
-        source, target = state_name(source, "source"), state_name(target, "target")
+        source, target = check.label(source, "source"), check.label(target, "target")
         if not isinstance(time, Law):
             time = as_law(time, f"{source} -> {target}, time")
         if probability is not None:

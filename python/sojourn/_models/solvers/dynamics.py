@@ -147,6 +147,12 @@ class Dynamics(ABC):
             lambda: self.long_run(gauge, want),
         )
 
+    def from_each_state(self, ask: Callable[[Self], Answer]) -> Answer:
+        """The answers for a start in each state, along the second axis, with the worst error."""
+        rows = [ask(self.started(row)) for row in np.eye(self.size)]
+        worst = max(rows, key=lambda row: row.error)
+        return worst._replace(values=np.stack([row.values for row in rows], axis=1))
+
 
 def at_any_time(
     times: Array, finite: Callable[[Array], Answer], endless: Callable[[], Answer]

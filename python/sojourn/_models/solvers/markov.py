@@ -11,7 +11,7 @@ from ..._backend.markov_types import Answer, Chain, Limit
 from ..._backend.renewal_types import Gauge
 from ..._backend.reward_types import Earning, Totals
 from ..._lazy import cached_property
-from ..._types import Array, Indices, Mask
+from ..._types import EPSILON, Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 
 
@@ -97,7 +97,7 @@ class MarkovDynamics(Dynamics):
 
     def matrices(self, times: Array, want: Demand) -> Answer:
         values = kernels("markov").transition_matrices(self.chain, times)
-        return Answer(values, self.size * float(np.finfo(float).eps), "matrix exponential")
+        return Answer(values, self.size * EPSILON, "matrix exponential")
 
     def _leaving(self) -> Array:
         moving = self.rates * (self._sources != self._targets)

@@ -142,9 +142,7 @@ class RenewalDynamics(Dynamics):
         return change._replace(values=change.values + lasting.states[up & (entries > 0)].sum())
 
     def matrices(self, times: Array, want: Demand) -> Answer:
-        rows = [self.started(row).transient(times, None, want, False) for row in np.eye(self.size)]
-        worst = max(rows, key=lambda row: row.error)
-        return worst._replace(values=np.stack([row.values for row in rows], axis=1))
+        return self.from_each_state(lambda started: started.transient(times, None, want, False))
 
     def mean_returns(self, want: Demand) -> Array:
         return self._embedded.mean_returns()[: self.size]

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
 from ... import _checks as check
 from ..._backend.structure_types import Graph
 from ..._errors import ModelError
@@ -41,12 +39,14 @@ def network(
             place = f"network, {key}[{i}]"
             if len(parts := check.listed(link, place)) not in (2, 3):
                 raise ModelError(f"{place}: {link!r:.80} is not a link. Give (node, node, name).")
-            ends.append((_node(parts[0], place), _node(parts[1], place), key == "one_way"))
+            ends.append(
+                (check.label(parts[0], place), check.label(parts[1], place), key == "one_way")
+            )
             inputs.append(as_input(parts[2], place) if len(parts) == 3 else ALWAYS_UP)
     known = dict.fromkeys(node for end in ends for node in end[:2])
 
     def linked(node: object, key: str) -> str:
-        if (name := _node(node, f"network, {key}")) not in known:
+        if (name := check.label(node, f"network, {key}")) not in known:
             raise check.unknown("node", name, known, f"network, {key}")
         return name
 
@@ -59,12 +59,6 @@ def network(
     }
     options = ("source", first), ("sink", last), ("links", tuple(ends)), ("nodes", tuple(fallible))
     return Block("network", [*inputs, *fallible.values()], options)
-
-
-def _node(name: object, place: str) -> str:
-    if isinstance(name, int | np.integer) and not isinstance(name, bool):
-        return str(name)
-    return check.text(name, place)
 
 
 def graph_of(options: Options) -> Graph:

@@ -9,10 +9,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ...._types import Array, Mask, Progress
+from ...._types import EPSILON, Array, Mask, Progress
 from .dense import Gth
 
-ROUNDING = 4 * float(np.finfo(float).eps)
+ROUNDING = 4 * EPSILON
 _SMALL, _DENSE_ENOUGH, _LARGEST_DENSE = 200, 0.03, 5000
 _MOST_ENTRIES = 2e7
 _BATCH, _MOST_BATCHES = 6, 400

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...._types import Array
+from ...._types import EPSILON, Array
 from ...law_types import Family, Part, Parts
 from .. import laws
-from .series import EPSILON, GAUSS, GAUSS_WEIGHTS
+from .series import GAUSS, GAUSS_WEIGHTS
 
 
 class Clock:

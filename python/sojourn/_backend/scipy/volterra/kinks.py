@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...._types import EPSILON
 from ...renewal_types import Question
 from .atoms import Events
 from .network import Network
-from .series import EPSILON, TERMS
+from .series import TERMS
 
 _HIGHEST_ORDER = 7
 _MOST_KINKS = 20_000

@@ -15,14 +15,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...._errors import AccuracyError
-from ...._types import Array, Progress
+from ...._types import EPSILON, Array, Progress
 from ...renewal_types import Question
 from .atoms import Events
 from .balance import Balance
 from .convolution import with_basis, with_history
 from .kinks import Kinks
 from .network import Network
-from .series import EPSILON, RADAU, TERMS, Piecewise, fitting, tail
+from .series import RADAU, TERMS, Piecewise, fitting, tail
 
 _MOST_TRIES = 20_000
 _MOST_WORK = 40_000_000

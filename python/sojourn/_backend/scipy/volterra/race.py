@@ -10,12 +10,12 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ...._errors import AccuracyError
-from ...._types import Array
+from ...._types import EPSILON, Array
 from ...instants import instants
 from ...law_types import Parts
 from ..laws import hazard
 from .clock import Clock
-from .series import EPSILON, GAUSS, GAUSS_WEIGHTS, LOBATTO, TERMS, fitting, tail
+from .series import GAUSS, GAUSS_WEIGHTS, LOBATTO, TERMS, fitting, tail
 
 _OCTAVES = np.ldexp(1.0, np.arange(-1000, 1001)).astype(float)
 _FARTHEST = 2.0**260

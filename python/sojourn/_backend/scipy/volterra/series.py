@@ -7,10 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from ...._types import Array, Indices
+from ...._types import EPSILON, Array, Indices
 
 TERMS = 16
-EPSILON = float(np.finfo(float).eps)
 
 GAUSS, GAUSS_WEIGHTS = legendre.leggauss(TERMS)
 """Exact for the product of two series."""
