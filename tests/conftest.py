@@ -21,5 +21,14 @@ def backend(request):
         yield request.param
 
 
+@pytest.fixture
+def sojourn(capsys, tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and gives its status, its output and its errors."""
+    from sojourn._cli import main
+
+    monkeypatch.chdir(tmp_path)
+    return lambda *arguments: (main([str(a) for a in arguments]), *capsys.readouterr())
+
+
 def pytest_configure(config):
     config.addinivalue_line("markers", "threads: `make tsan` runs it under ThreadSanitizer")

@@ -18,12 +18,11 @@ LOG = "state,duration\n" + "running,700\nrepair,9\nrunning,1500\nrepair,30\n" * 
 
 
 @pytest.fixture
-def sojourn(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def sojourn(sojourn):
     sj.MarkovChain({("up", "down"): 0.01, ("down", "up"): 0.09}, up=["up"]).save("pump.toml")
     modes = {"both": sj.series("a", "b"), "at sea: either": sj.parallel("a", "b")}
     sj.System({"a": 0.75, "b": 0.5}, modes=modes).save("modes.toml")
-    return lambda *arguments: (main(arguments), *capsys.readouterr())
+    return sojourn
 
 
 def judged(sojourn, *arguments):

@@ -8,17 +8,8 @@ import sys
 import pytest
 
 import sojourn as sj
-from sojourn._cli import main
 from sojourn._examples import example_files
 from support.processes import pump
-
-
-@pytest.fixture
-def sojourn(capsys):
-    def run(*arguments):
-        return main([str(argument) for argument in arguments]), *capsys.readouterr()
-
-    return run
 
 
 def strict_json(text):

@@ -3,20 +3,14 @@ import json
 import pytest
 
 import sojourn as sj
-from sojourn._cli import main
 
 ENGINE = "--example planned_overhaul"
 
 
 @pytest.fixture
-def sojourn(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def sojourn(sojourn, tmp_path):
     (tmp_path / "fleet.csv").write_text("ship,interval\nAda,6000\nBea,1000\n")
-
-    def run(command, *more):
-        return main([*command.split(), *more]), *capsys.readouterr()
-
-    return run
+    return lambda command, *more: sojourn(*command.split(), *more)
 
 
 def test_optimise_prints_and_saves_the_best_model(sojourn):

@@ -1,6 +1,11 @@
 """The same numbers as arrays of other layouts and types, and arrays with a flaw."""
 
 import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import sojourn as sj
+from sojourn._backend import backend_name
 
 
 def read_only(values):
@@ -57,3 +62,18 @@ SPOILT = {
     "text": (last_is("a", str), "numeric|real numbers|not a number"),
 }
 """A way to spoil an array, and what the refusal says."""
+
+
+def holds_for_every_layout(ask, values, name=""):
+    expected = ask(values.copy())
+    for layout in LAYOUTS if backend_name() == "native" else UNCONVERTED:
+        if np.array_equal(given := LAYOUTS[layout](values), values):
+            assert_allclose(ask(given), expected, rtol=1e-12, err_msg=f"{name}, {layout}")
+            assert_array_equal(given, values, err_msg=f"{name} wrote to a {layout} array")
+
+
+def refuses_what_is_spoilt(ask, values, name=""):
+    for flaw, (spoil, message) in SPOILT.items():
+        with pytest.raises(sj.ModelError, match=message):  # noqa: PT012
+            ask(spoil(values))
+            pytest.fail(f"{name} took an array with {flaw}")

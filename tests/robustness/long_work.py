@@ -12,7 +12,7 @@ from scipy import sparse
 import sojourn as sj
 from backend.markov.chains import birth_death, generator, independent
 from support.processes import alternating
-from support.structures import grid
+from support.structures import grid, tangle
 
 
 def quantiles(scale):
@@ -144,19 +144,12 @@ def simulation_of_incidents(scale, workers=1):
     )
 
 
-def _tangle(size, cuts):
-    """Random cut sets, for which no order of the variables is good."""
-    rng, names = np.random.default_rng(0), [f"e{i}" for i in range(size)]
-    sets = [sj.AND(*rng.choice(names, 4, replace=False).tolist()) for _ in range(cuts)]
-    return sj.FaultTree(dict.fromkeys(names, 0.2), sj.OR(*sets))
-
-
 def _structure(model, ask):
     return partial(ask, model), lambda: model.simulate(1, runs=9, rng=1).mean_availability.value
 
 
 def diagram_of_a_tree(scale):
-    return _structure(_tangle(200, 300 * scale), lambda m: m.availability())
+    return _structure(tangle(200, 300 * scale)[0], lambda m: m.availability())
 
 
 def diagram_of_a_network(scale):

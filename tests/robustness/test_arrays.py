@@ -1,4 +1,4 @@
-"""Every entry that takes an array, given arrays of every layout and type."""
+"""Models, laws and their measures, given arrays of every layout and type."""
 
 from functools import partial
 
@@ -8,10 +8,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
 
 import sojourn as sj
-from sojourn._backend import backend_name
 from support.processes import alternating, pump
 
-from .layouts import LAYOUTS, SPOILT, UNCONVERTED
+from .layouts import LAYOUTS, UNCONVERTED, holds_for_every_layout, refuses_what_is_spoilt
 
 TIMES, LEVELS = [[0, 3], [2, 1]], [[0, 0.75], [0.25, 0.5]]
 GENERATOR = [[-3, 1, 2], [4, -4, 0], [0, 5, -5]]
@@ -95,21 +94,6 @@ ELEMENTWISE = {
 
 def points_for(name):
     return np.array(LEVELS if name in ("ppf", "quantile") else TIMES, float)
-
-
-def holds_for_every_layout(ask, values, name=""):
-    expected = ask(values.copy())
-    for layout in LAYOUTS if backend_name() == "native" else UNCONVERTED:
-        if np.array_equal(given := LAYOUTS[layout](values), values):
-            assert_allclose(ask(given), expected, rtol=1e-12, err_msg=f"{name}, {layout}")
-            assert_array_equal(given, values, err_msg=f"{name} wrote to a {layout} array")
-
-
-def refuses_what_is_spoilt(ask, values, name=""):
-    for flaw, (spoil, message) in SPOILT.items():
-        with pytest.raises(sj.ModelError, match=message):  # noqa: PT012
-            ask(spoil(values))
-            pytest.fail(f"{name} took an array with {flaw}")
 
 
 @pytest.mark.parametrize("kind", ELEMENTWISE)
@@ -239,151 +223,3 @@ def test_a_sparse_matrix_of_other_than_real_numbers_is_refused(entry):
     for build in (sj.MarkovChain.from_generator, lambda amounts: earning(transitions=amounts)):
         with pytest.raises(sj.ModelError):
             build(matrix)
-
-
-ROWS = np.array([[1.0, 4], [2, 3], [5, 1]] * 2)
-RATES = ["pump.failure_rate", "pump.repair_rate"]
-
-
-def compiled():
-    part = sj.Component(failure_rate=1, repair_rate=4)
-    return sj.System({"pump": part}, sj.series("pump")).compile("availability", RATES)
-
-
-@pytest.mark.parametrize("t", [0.25, [0.25, np.inf]])
-def test_a_batch_of_many_lanes_takes_any_array(t):
-    with sj.backend("native"):
-        f = pump().compile("availability", t=t)
-        for call in (f, f.gradient):
-            holds_for_every_layout(call, np.tile(ROWS, (12, 1)))
-
-
-def calls_of(f):
-    return {
-        "value": f,
-        "gradient": f.gradient,
-        "both": lambda x: np.append(*f.value_and_gradient(x)),
-        "workers": lambda x: f(x, workers=2),
-        "by name": lambda x: f({name: x[..., i] for i, name in enumerate(RATES)}),
-    }
-
-
-@pytest.mark.parametrize("x", [ROWS[0], ROWS, ROWS.reshape(2, 3, 2)], ids=["one", "rows", "cube"])
-def test_a_compiled_call_takes_any_array(backend, x):
-    f = compiled()
-    assert_allclose(f(x), x[..., 1] / x.sum(axis=-1))
-    for name, call in calls_of(f).items():
-        holds_for_every_layout(call, x, name)
-        refuses_what_is_spoilt(call, x, name)
-
-
-def test_a_compiled_call_on_no_rows_and_on_repeated_ones(backend):
-    f = compiled()
-    for lead in [(0,), (3, 0), (0, 3)]:
-        x = np.zeros((*lead, 2))
-        assert (f(x, workers=2).shape, f.gradient(x).shape) == (lead, x.shape)
-    assert_allclose(f(np.broadcast_to(ROWS[0], (40, 2))), np.full(40, 0.8))
-    for x in (np.zeros(0), np.array(1.0), np.ones((2, 3))):
-        with pytest.raises(sj.ModelError, match="shape"):
-            f(x)
-    assert f.model.compile("availability", RATES[:1])(np.array(1)) == pytest.approx(0.8)
-
-
-def test_an_attempt_loses_only_the_masked_row(backend):
-    x = np.ma.array(ROWS[:3], mask=[[0, 0], [0, 1], [0, 0]])
-    values, _, errors = compiled().attempt(x)
-    assert_allclose(values, [0.8, np.nan, 1 / 6])
-    assert list(errors) == [1]
-
-
-@pytest.mark.parametrize("call", ["value", "gradient"])
-def test_out_is_filled_whatever_its_layout(backend, call):
-    ask = calls_of(compiled())[call]
-    for x in (ROWS[0], ROWS):
-        blank = np.zeros(np.shape(expected := ask(x)))
-        layouts = ("strided", "reversed", "unaligned", "column-major") if blank.ndim else ()
-        for out in (blank, np.ma.array(blank, mask=True), *(LAYOUTS[k](blank) for k in layouts)):
-            assert ask(x, out=out) is out
-            assert_allclose(np.ma.filled(out, np.nan), expected)
-
-
-def test_out_may_overlap_the_rows(backend):
-    f, rows = compiled(), np.tile(ROWS, (50, 1))
-    x = rows.copy()
-    assert_allclose(f.gradient(x, out=x), f.gradient(rows))
-    for part in (lambda x: x[:, 0], lambda x: x.ravel()[len(x) :], lambda x: x[::-1, 1]):
-        x = rows.copy()
-        assert_allclose(f(x, out=part(x), workers=2), f(rows))
-
-
-def test_a_wrong_out_is_refused_and_left_alone(backend):
-    f, blank = compiled(), np.zeros(len(ROWS))
-    layouts = ("read-only", "big-endian", "float32", "int64", "object")
-    wrong = [
-        blank[1:],
-        blank[:, None],
-        np.array(0.0),
-        list(blank),
-        *(LAYOUTS[k](blank) for k in layouts),
-    ]
-    for out in wrong:
-        with pytest.raises(sj.ModelError, match=r"^out"):
-            f(ROWS, out=out)
-        assert not np.any(out)
-
-
-def swept(column, **options):
-    return sj.sweep(pump(repair=4), {"up->down.rate": column, "ship": column}, **options)
-
-
-def test_a_sweep_takes_any_column(backend):
-    holds_for_every_layout(lambda column: swept(column)["availability"], ROWS[:, 0])
-    assert swept(np.zeros(0))["availability"].shape == (0,)
-    for wrong in (np.array(1.0), ROWS):
-        with pytest.raises(sj.ModelError, match="not a column"):
-            swept(wrong)
-
-
-@pytest.mark.parametrize("suffix", ["csv", "parquet"])
-def test_a_sweep_writes_any_column(tmp_path, suffix):
-    def written(column):
-        table = swept(column, out=tmp_path / f"out.{suffix}", restart=True)
-        return np.array([table["ship"], table["availability"]], float)
-
-    holds_for_every_layout(written, ROWS[:3, 0])
-
-
-@pytest.mark.parametrize("dtype", [float, int, object])
-def test_a_masked_cell_is_an_empty_one(backend, dtype):
-    column = np.ma.array([1, 2, 4], dtype, mask=[0, 1, 0])
-    empty, records = swept([1, None, 4]), column.astype([("up->down.rate", dtype)])
-    for table in (swept(column), sj.sweep(pump(repair=4), records)):
-        assert_array_equal(table["availability"], empty["availability"])
-        assert list(table["error"]) == list(empty["error"])
-
-
-def fitted(durations, to=("down", "up", "down", "up")):
-    log = {"from": ["up", "down"] * 2, "to": to, "duration": durations}
-    return list(sj.fit(log, "exponential", up=["up"]).model.parameters.values())
-
-
-def counted(counts):
-    log = {"subsystem": list("abcd"), "kind": ["failure"] * 4, "count": counts, "exposure": counts}
-    return list(sj.fit_incidents(log, period=2, repair=REPAIR).model.parameters.values())
-
-
-@pytest.mark.parametrize("fit", [fitted, counted])
-def test_a_fit_takes_any_column(backend, fit):
-    values = np.array([100.0, 2, 120, 3])
-    holds_for_every_layout(fit, values)
-    for spoil, _ in SPOILT.values():
-        with pytest.raises(sj.ModelError):
-            fit(spoil(values))
-    for wrong in (np.zeros(0), np.array(1.0), values[:, None]):
-        with pytest.raises(sj.ModelError):
-            fit(wrong)
-
-
-def test_a_masked_next_state_is_a_stay_still_running():
-    durations, to = [100, 2, 120, 3], np.ma.array(["down", "up"] * 2, mask=[0, 0, 0, 1])
-    assert fitted(durations, to) == fitted(durations, ["down", "up", "down", None])

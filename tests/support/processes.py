@@ -1,6 +1,7 @@
 """Small processes, and an independent solver for those whose laws are all Erlang."""
 
 import numpy as np
+import pytest
 from hypothesis import strategies as st
 from scipy.linalg import expm
 
@@ -24,6 +25,11 @@ def racing(chain):
         key: getattr(chain, key) for key in ("states", "up", "failed", "initial", "rewards")
     }
     return sj.SemiMarkov(clocks, **settings)
+
+
+both_kinds = pytest.mark.parametrize(
+    "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]
+)
 
 
 class Phases:

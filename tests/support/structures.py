@@ -131,3 +131,10 @@ def grid(side, chance=0.9):
     ]
     block = sj.network(links, source=0, sink=side * side - 1)
     return sj.System({name: chance for *_, name in links}, block)
+
+
+def tangle(size, cuts, order=4):
+    """Random cut sets, for which no order of the variables is good."""
+    rng, names = np.random.default_rng(0), [f"e{i}" for i in range(size)]
+    sets = [rng.choice(names, order, replace=False).tolist() for _ in range(cuts)]
+    return sj.FaultTree(dict.fromkeys(names, 0.2), sj.OR(*(sj.AND(*cut) for cut in sets))), sets

@@ -9,11 +9,8 @@ from scipy.linalg import expm
 
 import sojourn as sj
 from sojourn import Deterministic, Transition, Uniform
-from support.processes import alternating, erlang_processes, pump, racing
+from support.processes import alternating, both_kinds, erlang_processes, pump
 
-both_kinds = pytest.mark.parametrize(
-    "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]
-)
 FORK = {("a", "b"): 1.0, ("a", "c"): 3.0}
 
 

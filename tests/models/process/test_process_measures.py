@@ -7,14 +7,11 @@ from hypothesis import strategies as st
 from scipy.linalg import expm
 
 import sojourn as sj
-from support.processes import alternating, erlang_processes, pump, racing
+from support.processes import alternating, both_kinds, erlang_processes, pump, racing
 
 TIMES = [0, 0.4, 3, 25]
 AGES = st.sampled_from([0, 1.5])
 few = settings(max_examples=6)
-both_kinds = pytest.mark.parametrize(
-    "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]
-)
 
 
 @few

@@ -7,11 +7,8 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import sojourn as sj
-from support.processes import alternating, erlang_processes, pump, racing
+from support.processes import alternating, both_kinds, erlang_processes, pump
 
-both_kinds = pytest.mark.parametrize(
-    "kind", [lambda chain: chain, racing], ids=["chain", "renewal"]
-)
 FAILURES = {"failures": sj.Reward(transitions={("up", "down"): 1})}
 
 

@@ -9,14 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sojourn as sj
-from support.structures import grid
-
-
-def tangle(size, cuts, order=4):
-    """Random cut sets, for which no order of the variables is good."""
-    rng, names = np.random.default_rng(0), [f"e{i}" for i in range(size)]
-    sets = [rng.choice(names, order, replace=False).tolist() for _ in range(cuts)]
-    return sj.FaultTree(dict.fromkeys(names, 0.2), sj.OR(*(sj.AND(*cut) for cut in sets))), sets
+from support.structures import grid, tangle
 
 
 def test_a_grid_has_its_published_availability(backend):
