@@ -19,7 +19,7 @@ LAYERS = [
     "_types _errors _lazy _core loops",
     "_parameter _extras",
     "_checks _memory",
-    "_shares _quantiles",
+    "_limits _shares _quantiles",
     "_backend",
     "_backend.compound_poisson _backend.dependent_chain _backend.reward_law",
     "_backend.native _backend.scipy",

@@ -45,7 +45,7 @@ def _amounts_on_no_lattice():
 
 def _simulated():
     found = catalogue.chain().simulate(50, runs=3000, rng=1)
-    return [lambda: found.downtime.quantile(0.9).value, lambda: found.downtime.cdf(9).value]
+    return [lambda: found.downtime.ppf(0.9).value, lambda: found.downtime.cdf(9).value]
 
 
 def _swept():

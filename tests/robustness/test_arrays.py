@@ -71,7 +71,7 @@ def methods(law, names="cdf sf pdf ppf"):
 
 
 def simulated():
-    found = methods(pump().simulate(300, runs=20, rng=1).failures, "cdf sf pmf quantile")
+    found = methods(pump().simulate(300, runs=20, rng=1).failures, "cdf sf pmf ppf")
     return {name: lambda x, read=read: read(x).value for name, read in found.items()}
 
 
@@ -93,7 +93,7 @@ ELEMENTWISE = {
 
 
 def points_for(name):
-    return np.array(LEVELS if name in ("ppf", "quantile") else TIMES, float)
+    return np.array(LEVELS if name == "ppf" else TIMES, float)
 
 
 @pytest.mark.parametrize("kind", ELEMENTWISE)
