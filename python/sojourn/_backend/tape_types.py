@@ -167,7 +167,7 @@ class Columns:
     """Rows of inputs whose columns stay in their own arrays, so that nothing is copied."""
 
     def __init__(self, arrays: Iterable[Array]) -> None:
-        self.arrays = [np.require(array, float, "AE") for array in arrays]
+        self.arrays = [np.require(array, float, ("A", "E")) for array in arrays]
 
     def __len__(self) -> int:
         return len(self.arrays[0])

@@ -46,7 +46,7 @@ def _is_spoken_of(model: Description, name: str) -> bool:
     sets = [model._up_mask, *model.labels.values()]
     sets += [] if given["failed"] is None else [model._failed_mask]
     sets += [] if given["initial"] is None else [model.initial > 0]
-    earners = (getattr(reward, "states", None) for reward in model.rewards.values())
+    earners = (getattr(reward, "states", ()) for reward in model.rewards.values())
     return any(mask is not None and mask[i] for mask in sets) or any(
         hasattr(amounts, "keys") and name in amounts for amounts in earners
     )

@@ -102,7 +102,7 @@ class Group:
 
     def crossing(self, worth: Array, want: Demand) -> Answer:
         """The long-run rate of its moves, each weighted by its pair of classes."""
-        return self._flow(lambda a, b: worth[a, b][None], worth.any(axis=1), want)
+        return self._flow(lambda a, b: worth[a, b][None], np.asarray(worth.any(axis=1)), want)
 
     def _flow(
         self, worth: Callable[[Indices, Indices], Array], leaving: Mask, want: Demand
