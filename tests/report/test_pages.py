@@ -14,6 +14,7 @@ import pytest
 
 import sojourn as sj
 from sojourn._examples import example_files
+from sojourn._report.plots.curves import of_estimates
 
 PAGE = Path("page.html")
 ODD = ["</svg><script>document.title='ran'</script>", "<img src=x>", "$a^$ & 泵"]
@@ -170,3 +171,46 @@ def test_a_browser_shows_and_prints_the_page(report, tmp_path):
     assert ">&lt;img src=x&gt;</text>" in shown.stdout
     browse(f"--print-to-pdf={tmp_path / 'page.pdf'}")
     assert 1 <= len(re.findall(rb"/Type /Page\b", Path("page.pdf").read_bytes())) <= 4
+
+
+def overhauled(down=2):
+    """It stops after exactly 1,000 h, or hardly ever before."""
+    return sj.SemiMarkov(
+        [
+            sj.Transition("on", "off", sj.Deterministic(sj.Parameter("it's (a)", 1000))),
+            sj.Transition("on", "broken", sj.Weibull(shape=2, scale=1e6 / 3)),
+            sj.Transition("off", "on", sj.Deterministic(down)),
+            sj.Transition("broken", "on", sj.Exponential(mean=5)),
+        ],
+        up=["on"],
+    )
+
+
+def test_a_simulated_curve_shows_a_short_planned_stop(report, monkeypatch):
+    drawn = {}
+
+    def noted(times, estimate, name, *rest):
+        drawn[name] = estimate.value
+        return of_estimates(times, estimate, name, *rest)
+
+    monkeypatch.setattr("sojourn._report.plots.simulations.of_estimates", noted)
+    ship = sj.System({"e": overhauled()}, modes={"sea": "e"}, descriptions={"e": "Engine"})
+    text = report("simulate", ship.save("ship.toml"), "--horizon", 1900, "--runs", 20, "--seed", 1)
+    assert (drawn["Availability"].min(), drawn["Availability"].max()) == (0, 1)
+    assert "Its one mode is “sea”. Over its first 1,900 h" in text
+    assert "100% to Engine (e)" in text
+
+
+def test_a_system_shows_the_models_inside_it_and_claims_no_error_that_omits_theirs(report):
+    pumps = dict.fromkeys("ab", sj.Component(mttf=90, mttr=10))
+    deck = sj.System({"winch": overhauled(7)}, "winch")
+    parts = {"port": overhauled(), "stbd": overhauled(), "deck": deck, **pumps}
+    text = report("run", sj.System(parts, sj.series(*parts), crews=1).save("ship.toml"))
+    assert text.count("Deterministic(1000 [it's (a)])") == 2
+    assert "Weibull(shape=2, scale=333333.333)" in text
+    assert re.findall(r"Inside (.*?) (?:From|Component)", text) == [
+        "port, stbd",
+        "deck",
+        "deck.winch",
+    ]
+    assert "Estimated error Within the tolerance" in text

@@ -187,3 +187,8 @@ def test_a_missing_matplotlib_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         PUMP.plot()
+
+
+def test_a_time_in_place_of_the_measure_is_told_its_keyword(ax):
+    with pytest.raises(sj.ModelError, match=r"8760 is not a measure\. For a time, write t="):
+        PUMP.plot(8760, ax=ax)

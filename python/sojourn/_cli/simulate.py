@@ -12,6 +12,7 @@ import numpy as np
 from .._backend import backend_name
 from .._errors import ModelError
 from .._models.incidents import Incidents
+from .._types import Array
 from .common import add_model_arguments, chosen_model, print_json, year
 from .event_files import FORMATS, write_events
 from .progress import progress_bar
@@ -97,6 +98,13 @@ def _horizon(model: Any, options: argparse.Namespace) -> float:
     return max([float(usual), *options.at])
 
 
+def _curve_times(model: Any, horizon: float) -> Array:
+    """An even grid alone would step over a short planned stop."""
+    from .._report.plots.jumps import around_jumps
+
+    return np.union1d(np.linspace(0, horizon, _POINTS), around_jumps(model, horizon))
+
+
 def _summarise(
     model: Any, horizon: float, seed: int, options: argparse.Namespace, client: Any
 ) -> None:
@@ -105,7 +113,7 @@ def _summarise(
     if not modes or model.structure is not None:
         cases = {"": model, **cases}
     found, times = {}, np.array(options.at, float)
-    results, curve = {}, np.linspace(0, horizon, _POINTS if options.report else 0)
+    results, curve = {}, _curve_times(model, horizon) if options.report else np.zeros(0)
     how = {key: getattr(options, key) for key in ("runs", "precision", "workers")}
     for name, case in cases.items():
         with progress_bar(name or "simulating") as progress:
@@ -122,6 +130,6 @@ def _summarise(
         return
     print(f"{model.name or options.model or options.example} ({backend_name()} back end)")
     for name, figures in found.items():
-        mode = f'Mode "{name}": ' if name else ""
-        print(f"\n{mode}{figures['runs']} runs of {horizon:g} {model.time_unit}, with seed {seed}")
+        mode, span = f'Mode "{name}": ' if name else "", f"{horizon:g} {model.time_unit}"
+        print(f"\n{mode}{figures['runs']} runs of the first {span}, with seed {seed}")
         print(*summary.paragraphs(figures, model.time_unit), sep="\n\n")

@@ -58,7 +58,8 @@ class Page:
                 warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not")
                 draw().figure.savefig(text, format="svg", metadata=_NO_METADATA)
         except SojournError as error:
-            return note(f"Not shown: {caption.partition('. ')[0].rstrip('.')}. {error}")
+            reason = str(error).replace(" simulate()", " “sojourn simulate”")
+            return note(f"Not shown: {caption.partition('. ')[0].rstrip('.')}. Reason: {reason}")
         self._figures += 1
         return tag("figure", self._inline(text.getvalue(), caption), tag("figcaption", caption))
 

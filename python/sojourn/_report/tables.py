@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import ast
+import re
 from collections.abc import Iterator
 from itertools import islice
 from typing import Any
@@ -13,6 +15,11 @@ from .._models.system.component import Component
 from .._models.system.system import System
 from .markup import MOST_ROWS, Html, joined, table, tag
 
+_MOST_INNER_MODELS = 12
+_NUMBER = re.compile(
+    r"""Parameter\(('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"), ([^)]*)\)|(\d+\.\d+(?:e[-+]\d+)?)"""
+)
+
 
 def in_notebook(model: Any) -> str:
     title = tag("p", tag("strong", model.name), " " * bool(model.name), type(model).__name__)
@@ -23,7 +30,7 @@ def tables_of(model: Any) -> Html:
     if isinstance(model, Process):
         return joined(_of_process(model))
     if isinstance(model, System):
-        return joined(_of_system(model))
+        return joined([*_of_system(model), *_of_inner_models(model)])
     if isinstance(model, Incidents):
         return joined(_of_incidents(model))
     return joined(_of_decision(model))
@@ -31,6 +38,16 @@ def tables_of(model: Any) -> Html:
 
 def _facts(facts: dict[str, Any]) -> Html:
     return table((), [(key, str(value)) for key, value in facts.items() if value])
+
+
+def _brief(value: object) -> str:
+    """A law or a number to nine digits, with the name of each parameter after its value."""
+
+    def number(found: re.Match[str]) -> str:
+        name = f" [{ast.literal_eval(found[1])}]" if found[1] else ""
+        return f"{float(found[2] or found[3]):.9g}{name}"
+
+    return _NUMBER.sub(number, repr(value))
 
 
 def _of_process(model: Any) -> Iterator[Html]:
@@ -41,7 +58,7 @@ def _of_process(model: Any) -> Iterator[Html]:
                 t.source,
                 t.target,
                 "" if t.probability is None else f"{t.probability:g}",
-                repr(t.time),
+                _brief(t.time),
             )
             for t in model.transitions
         ]
@@ -76,12 +93,30 @@ def _of_system(model: System) -> Iterator[Html]:
     )
 
 
+def _of_inner_models(system: System) -> Iterator[Html]:
+    """The first components that are models themselves, level by level. Equal ones show once."""
+    shown: list[tuple[Any, list[str]]] = []
+    waiting = list(islice(system.components.items(), MOST_ROWS))
+    for name, part in waiting:
+        if not isinstance(part, Process | System):
+            continue
+        if names := next((names for other, names in shown if other is part or other == part), None):
+            names.append(name)
+        elif len(shown) < _MOST_INNER_MODELS:
+            shown.append((part, [name]))
+            inner = islice(part.components.items(), MOST_ROWS) if isinstance(part, System) else ()
+            waiting += [(f"{name}.{key}", value) for key, value in inner]
+    for part, names in shown:
+        yield tag("h3", f"Inside {', '.join(names)}")
+        yield from _of_system(part) if isinstance(part, System) else _of_process(part)
+
+
 def _part(model: System, part: Any) -> str:
     if isinstance(part, float):
         return f"{model._words.number} {part:.9g}"
     if isinstance(part, Component):
         return ", ".join(
-            f"{key.replace('_', ' ')} {f'{value:.9g}' if isinstance(value, float) else repr(value)}"
+            f"{key.replace('_', ' ')} {_brief(value)}"
             for key, value in part._given.items()
             if value is not None
         )
@@ -90,7 +125,13 @@ def _part(model: System, part: Any) -> str:
 
 def _of_incidents(model: Incidents) -> Iterator[Html]:
     rows = [
-        (s.subsystem, s.key, f"{s.per_period:g}", f"{s.shape:g}" if s.shape else "", repr(s.repair))
+        (
+            s.subsystem,
+            s.key,
+            f"{s.per_period:g}",
+            f"{s.shape:g}" if s.shape else "",
+            _brief(s.repair),
+        )
         for s in model._streams
     ]
     unit = model.time_unit

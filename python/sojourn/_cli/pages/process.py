@@ -49,8 +49,10 @@ def _weakest(model: Any, shares: Any) -> str:
         return ""
     worst = int(down.argmax())
     part = down[worst] / down.sum()
-    amount = "All" if part == 1 else f"The largest part, {part:.0%},"
-    return f" {amount} of the downtime is spent in the state “{model.states[worst]}”."
+    amount = (
+        "All of the downtime" if part == 1 else f"The largest part of the downtime, {part:.0%},"
+    )
+    return f" {amount} is spent in the state “{model.states[worst]}”."
 
 
 def _shares(model: Any, shares: Any) -> Any:

@@ -44,6 +44,18 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def called(model: Any, name: str) -> str:
+    description = getattr(model, "descriptions", {}).get(name)
+    return f"{description} ({name})" if description else name
+
+
+def opening(modes: int, lead: str) -> str:
+    """Which mode the headline is of, if it is not of the whole system."""
+    if modes == 1:
+        return f"Its one mode is “{lead}”. " * bool(lead)
+    return f"Of its {modes} modes, “{lead}” is the least available. " * bool(lead)
+
+
 def down_a_year(unavailability: float | None, unit: str) -> str:
     """In hours, whatever the model's unit, as long as that is one of time."""
     return "" if unavailability is None or not year(unit) else rounded(8760 * unavailability, "h")

@@ -29,8 +29,7 @@ def fill(
     lead = "" if "" in found else max(found, key=lambda mode: found[mode]["downtime"]["value"])
     figures = found[lead]
     words, cards = _headline(figures, horizon, unit)
-    opening = f"Of its {len(found)} modes, “{lead}” is the least available. " * bool(lead)
-    page.say(opening + words + _weakest(figures), cards)
+    page.say(shared.opening(len(found), lead) + words + _weakest(model, figures), cards)
     if len(found) > 1:
         rows = [
             (mode or "whole system", *summary.cells(f["mean_availability"], "mean_availability"))
@@ -45,6 +44,8 @@ def fill(
     if mean := figures.get("mean_availability"):
         error += f" The standard error of the availability is {mean['standard_error']:.2g}."
     method = f"{figures['runs']:,} random histories of {horizon:g} {unit}, with the seed {seed}."
+    if mean:
+        method += " Each begins at the model's start, so the long run may differ."
     shared.add_method(page, {"Method": method, "Estimated error": error})
 
 
@@ -64,8 +65,8 @@ def _headline(figures: dict[str, Any], horizon: float, unit: str) -> tuple[str, 
     if horizon < (year(unit) or 0):  # A shorter run does not tell what a year brings.
         yearly = ""
     words = (
-        f"Over {span} it is available {up} of the time ({low} to {high}, with 95% confidence), and "
-        f"down for {f'{yearly} a year' if yearly else down}.{tail}"
+        f"Over its first {span} it is available {up} of the time ({low} to {high}, with 95% "
+        f"confidence), and down for {f'{yearly} a year' if yearly else down}.{tail}"
     )
     return words, [
         ("Availability", up),
@@ -74,16 +75,18 @@ def _headline(figures: dict[str, Any], horizon: float, unit: str) -> tuple[str, 
     ]
 
 
-def _weakest(figures: dict[str, Any]) -> str:
+def _weakest(model: Any, figures: dict[str, Any]) -> str:
     shares = {name: e["value"] for name, e in figures.get("downtime_share", {}).items()}
     ranked = sorted((name for name in shares if shares[name] > 0), key=lambda n: -shares[n])[:3]
-    names = shared.listed([f"{name} ({shares[name]:.0%})" for name in ranked])
-    return f" The downtime is owed most to {names}." * bool(ranked)
+    names = shared.listed(
+        [f"{shares[name]:.0%} to {shared.called(model, name)}" for name in ranked]
+    )
+    return f" Of the downtime, it owes {names}." * bool(ranked)
 
 
 def _add_plots(page: Page, model: Any, figures: dict[str, Any], result: Any, ending: str) -> None:
     captions = {}
-    if _weakest(figures):
+    if _weakest(model, figures):
         captions["downtime_share"] = "The weakest links"
     if "downtime" in figures:
         captions["downtime"] = "The downtime of one run"

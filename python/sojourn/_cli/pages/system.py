@@ -29,7 +29,7 @@ def fill(page: Page, model: Any, found: dict[str, Any], verdicts: list[Any]) -> 
     times = case["at"]["t"]
     moment = float(times.max()) if times.size and not case["long_run"]["availability"] else None
     words, cards = _headline(model, case, moment)
-    opening = f"Of its {len(cases)} modes, “{lead}” is the least available. " * bool(lead)
+    opening = shared.opening(len(cases), lead)
     page.say(opening + words + _weakest(model, case["weakest_links"]), cards)
     shared.add_requirements(page, verdicts)
     _add_tables(page, model, cases)
@@ -55,12 +55,8 @@ def _is_constant(model: Any) -> bool:
     return all(isinstance(part, float) for part in model.components.values())
 
 
-def _called(model: Any, name: str) -> str:
-    return f"{model.descriptions[name]} ({name})" if model.descriptions.get(name) else name
-
-
 def _weakest(model: Any, links: list[dict[str, Any]]) -> str:
-    names = shared.listed([_called(model, link["name"]) for link in links])
+    names = shared.listed([shared.called(model, link["name"]) for link in links])
     return f" The weakest link{'s are' if len(links) > 1 else ' is'} {names}." * bool(links)
 
 
@@ -91,11 +87,11 @@ def _add_tables(page: Page, model: Any, cases: dict[str, Any]) -> None:
 def _add_plots(page: Page, model: Any, case: dict[str, Any], moment: Any, ending: str) -> None:
     def links() -> Any:
         values = model.importance("criticality", moment)
-        named = {_called(model, name): value for name, value in values.items() if value > 0}
+        named = {shared.called(model, name): value for name, value in values.items() if value > 0}
         return bars(named, "Criticality", None, "{:.1%}")
 
     if case["weakest_links"]:
-        meaning = " A bar is the share of the downtime that would go if that part never failed."
+        meaning = " A bar is the share of the downtime that would go if that part were never down."
         page.plot(f"The weakest links{ending}{'' if model._is_dependent else meaning}", links)
     if not _is_constant(model):
         shared.add_curve(page, model, None, f"From the start, as it settles{ending}")
@@ -107,7 +103,7 @@ def _add_method(page: Page, model: Any, times: Any, notes: list[str]) -> None:
     if model._is_dependent:
         method = "Components that depend on each other are solved together, without simulation."
     facts = {"Method": method, "Tolerance": f"{DEFAULT_TOL:g} in a probability."}
-    if model._is_dependent or all(map(has_closed_form, model.components.values())):
+    if all(map(has_closed_form, model.components.values())):
         answer = model._chances(np.append(times, np.inf), demand(DEFAULT_TOL))
         facts["Estimated error"] = f"{answer.error:.1g}." if answer.error else "Rounding only."
     else:

@@ -18,12 +18,12 @@ def bars(values: Mapping[str, Any], quantity: str, ax: Any, form: str = "{:.4g}"
     names = sorted(values, key=lambda name: -values[name])[:MOST_BARS]
     lengths = np.array([values[name] for name in names], float)
     longest = 1.1 * np.abs(lengths[np.isfinite(lengths)]).max(initial=0) or 1.0
-    ax = axes(ax, 0.9 + 0.26 * len(names))
+    fresh, ax = ax is None, axes(ax, 0.9 + 0.26 * len(names))
     drawn = ax.barh(range(len(names)), lengths.clip(-longest, longest), color=BLUE, height=0.65)
     ax.bar_label(drawn, [form.format(length) for length in lengths], padding=3, fontsize="small")
     ax.set_yticks(range(len(names)), [short(name) for name in names], **LITERAL)
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
-    ax.margins(x=0.14)
+    ax.margins(x=0.14 if fresh else 0.25)
     ax.grid(False, axis="y")
     if "%" in form:
         ax.xaxis.set_major_formatter(lambda x, _: f"{100 * x:g}%")

@@ -27,7 +27,9 @@ def of_model(model: Any, measure: str | None, t: Any, ax: Any, **run: Any) -> An
     if measure is None:
         measure = _usual(model)
     offered = [name for name in _MEASURES if hasattr(model, name)]
-    if not isinstance(measure, str) or measure not in offered:
+    if not isinstance(measure, str):
+        raise ModelError(f"plot: {measure!r:.80} is not a measure. For a time, write t=.")
+    if measure not in offered:
         raise check.unknown("measure", measure, offered, "plot")
     times = _times(t, lambda: _span(model, measure, run))
     if np.ndim(t) == 0:

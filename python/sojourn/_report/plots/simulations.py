@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import _checks as check
+from ..canvas import in_unit
 from .bars import bars
 from .curves import of_estimates
 from .laws import of_outcome
@@ -29,7 +30,8 @@ def of_simulation(result: Any, figure: str, ax: Any) -> Any:
     span = f" in {result.horizon:g} {unit}"
     if figure not in _OUTCOMES:
         return of_outcome(result.rewards[figure], figure + span, ax)
-    return of_outcome(getattr(result, figure), name + span + f" ({unit})" * ("time" in figure), ax)
+    quantity = in_unit(name, unit) if "time" in figure else name
+    return of_outcome(getattr(result, figure), quantity + span, ax)
 
 
 def of_incidents(result: Any, figure: str, ax: Any) -> Any:
