@@ -84,3 +84,19 @@ def test_sweep_draws(sojourn):
 def test_bad_input_exits_with_2(sojourn, command, message):
     status, out, err = sojourn(command)
     assert (status, out, message in err) == (2, "", True)
+
+
+@pytest.mark.parametrize("output", ["", "-o out.csv"])
+def test_a_grid_names_its_points_and_is_no_fleet(sojourn, output):
+    _, out, err = sojourn(f"sweep {ENGINE} --grid interval=1000,2500 {output}")
+    assert "1 interval=1000 0.928872" in " ".join((out + err).split())
+    assert "ships" not in out + err
+    table = sj.sweep(sj.example("planned_overhaul"), grid={"interval": [1000, 2500]})
+    assert [ship.name for ship in table.worst] == ["interval=1000", "interval=2500"]
+
+
+def test_a_column_for_a_component_that_is_not_there_is_refused(sojourn, tmp_path):
+    (tmp_path / "fleet.csv").write_text("ship,interval,dg3.mttf\nAda,6000,500\n")
+    status, _, err = sojourn(f"sweep {ENGINE} fleet.csv")
+    assert (status, '"dg3.mttf" would change nothing' in err) == (2, True)
+    assert sojourn(f"sweep {ENGINE} fleet.csv --keep dg3.mttf")[0] == 0

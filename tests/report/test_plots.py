@@ -120,7 +120,19 @@ def test_a_sweep_is_a_curve_or_a_histogram(ax):
         np.array([[0.01, 0.9], [0.09, 0.5]])
     )
     both = sj.sweep(PUMP, grid={"up->down.rate": [1, 2], "down->up.rate": [1, 2, 3]})
-    assert both.plot(ax=ax).patches[0].get_data().values.sum() == 6
+    for failure, line in zip([1, 2], both.plot(ax=Figure().add_subplot()).lines, strict=True):
+        assert line.get_ydata() == pytest.approx([r / (r + failure) for r in (1, 2, 3)])
+    many = sj.sweep(PUMP, {"up->down.rate": np.arange(1, 12), "down->up.rate": np.arange(2, 13)})
+    assert many.plot(ax=ax).patches[0].get_data().values.sum() == 11
+
+
+def test_a_small_fleet_is_shown_by_name(ax):
+    fleet = {"ship": ["Ada", "$B^$"], "up->down.rate": [1, 3], "down->up.rate": [9, 1]}
+    assert sj.sweep(PUMP, fleet).plot(ax=ax).lines[0].get_xdata() == pytest.approx([0.25, 0.9])
+    assert list(dict.fromkeys(name for name in words(ax) if name in fleet["ship"])) == [
+        "$B^$",
+        "Ada",
+    ]
 
 
 def test_an_optimum_marks_the_best_and_what_breaks_a_condition(ax):

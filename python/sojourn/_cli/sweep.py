@@ -83,7 +83,8 @@ def execute(options: argparse.Namespace) -> int:
         print_json(model, {**result._summary.record(run.lead), "at_least": chances})
     else:
         sys.stdout.flush()
-        print(_described(result, chances), file=sys.stderr if to_terminal else sys.stdout)
+        is_fleet = not options.grid or bool(options.at_least)
+        print(_described(result, chances, is_fleet), file=sys.stderr if to_terminal else sys.stdout)
     if first := result._summary.first_error:
         print(
             f"sojourn: {result.bad_rows} of {result.rows} rows have a reason in the column "
@@ -152,13 +153,13 @@ def _usual_counts(result: Sweep) -> list[int]:
     return sorted({*sure, count.ships} - {0})
 
 
-def _described(result: Sweep, chances: dict[int, float]) -> str:
+def _described(result: Sweep, chances: dict[int, float], is_fleet: bool) -> str:
     rows = [("Rows", str(result.rows))]
     if result.bad_rows:
         rows.append(("Rows with an error", str(result.bad_rows)))
-    if result._lead.is_chance:
+    if result._lead.is_chance and is_fleet:
         rows.append(("Expected ships available", f"{result.expected_available:.4f}"))
-    rows += [(f"Chance of at least {k}", share(chance)) for k, chance in chances.items()]
+        rows += [(f"Chance of at least {k}", share(chance)) for k, chance in chances.items()]
     shown = share if result._lead.is_chance else figure
     worst = [(str(row + 1), _printable(name), shown(value)) for row, name, value in result.worst]
     return table(rows) + bool(worst) * f"\n\n{table([('Row', 'Worst', result.measure), *worst])}"

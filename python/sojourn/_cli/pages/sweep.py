@@ -21,7 +21,8 @@ def fill(page: Page, model: Any, result: Any, chances: dict[int, float], is_flee
     if result._lead.is_chance and is_fleet and worst:
         ships = result._count.ships
         expected = f"{result.expected_available:,.2f}"
-        words = f"Of {ships:,} ships, {expected} are expected to be up, by {measure}."
+        words = f"Of {ships:,} ships, {expected} are expected to be up"
+        words += "." if measure == "availability" else f", by {measure}."
         cards += [("Expected to be up", expected)]
         cards += [("On average", percent(result.expected_available / ships))]
     if worst:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 from ... import _checks as check
 from ..._errors import ModelError, SojournError
 from ..._types import Array
-from ..canvas import BLUE, GREY, RED, axes, label, legend
+from ..canvas import BLUE, GREY, LITERAL, RED, axes, label, legend, short
 from .bars import bars
 
-_MOST_POINTS, _BINS, _POINTS = 2000, 40, 60
+_MOST_POINTS, _BINS, _POINTS, _MOST_CURVES = 2000, 40, 60, 10
 
 
 def of_sweep(sweep: Any, x: str | None, y: str | None, ax: Any) -> Any:
@@ -21,7 +22,12 @@ def of_sweep(sweep: Any, x: str | None, y: str | None, ax: Any) -> Any:
     values = _numbers(sweep, y, "y")
     if x is None and len(sweep._varied) == 1:
         (x,) = sweep._varied
+    of_two = len(sweep._varied) == 2 and x in (None, *sweep._varied)
+    if of_two and (drawn := _of_grid(sweep, x, y, values, ax)) is not None:
+        return drawn
     if x is None:
+        if y == sweep.measure and 0 < len(sweep.worst) == np.isfinite(values).sum():
+            return _of_ships(sweep.worst, y, ax)
         return histogram(values, y, ax)
     along = _numbers(sweep, x, "x")
     kept = np.flatnonzero(np.isfinite(along) & np.isfinite(values))
@@ -35,6 +41,37 @@ def of_sweep(sweep: Any, x: str | None, y: str | None, ax: Any) -> Any:
     ax.plot(along[kept], values[kept], linestyle="-" * is_curve, marker=marker, markersize=3)
     ax.ticklabel_format(useOffset=False)
     label(ax, x, y)
+    return ax
+
+
+def _of_grid(sweep: Any, x: str | None, y: str, values: Array, ax: Any) -> Any:
+    """A curve for each value of the other parameter, if the rows are a grid with few of those."""
+    columns = {name: _numbers(sweep, name, "x") for name in sweep._varied}
+    levels = {name: np.unique(column) for name, column in columns.items()}
+    x = x or max(levels, key=lambda name: len(levels[name]))
+    (other,) = levels.keys() - {x}
+    if len(levels[other]) > _MOST_CURVES or len(levels[x]) * len(levels[other]) != len(values):
+        return None
+    ax, entries, order = axes(ax), [], np.argsort(columns[x], kind="stable")
+    for level in levels[other]:
+        rows = order[columns[other][order] == level][:: 1 + len(levels[x]) // _MOST_POINTS]
+        (line,) = ax.plot(columns[x][rows], values[rows], marker="o" * (len(rows) <= 60), ms=3)
+        entries.append((line, f"{other} = {level:.6g}"))
+    legend(ax, entries)
+    ax.ticklabel_format(useOffset=False)
+    label(ax, x, y)
+    return ax
+
+
+def _of_ships(ships: Sequence[Any], quantity: str, ax: Any) -> Any:
+    """Dots, since bars from 0 would look alike."""
+    ax, places = axes(ax, 0.9 + 0.3 * len(ships)), range(len(ships))
+    ax.plot([ship.value for ship in ships], places, "o", color=BLUE)
+    ax.set_yticks(places, [short(s.name or f"Row {s.row + 1}") for s in ships], **LITERAL)
+    ax.set_ylim(len(ships) - 0.5, -0.5)
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.locator_params(axis="x", nbins=6)
+    label(ax, quantity, "")
     return ax
 
 

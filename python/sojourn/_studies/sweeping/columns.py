@@ -39,6 +39,12 @@ def parameter_columns(
                 f'{place}: the column "{header}" is not a parameter, but is much like "{meant}". '
                 f'Rename it, or pass it through with keep=["{header}"] (--keep).'
             )
+        owner, _, key = header.rpartition(".")
+        if owner and key in _RECIPROCALS:
+            raise ModelError(
+                f'{place}: the column "{header}" would change nothing, as the model has no such '
+                f'parameter. Rename it, or pass it through with keep=["{header}"] (--keep).'
+            )
     if not (chosen := [header for header in headers if header in known and header not in kept]):
         shown = ", ".join(f'"{name}"' for name in list(names)[:8]) + ", ..." * (len(names) > 8)
         raise ModelError(

@@ -45,9 +45,13 @@ def in_memory(run: Run) -> Sweep:
         for row, reason in found.errors.items():
             errors[row // size][row % size] = reason
         for start, faults in zip(starts, errors, strict=True):
-            names = columns[namer][start : start + size] if namer else None
+            rows = slice(start, start + size)
+            if namer:
+                name = partial(_name_in, columns[namer][rows])
+            else:
+                name = partial(_point, {key: columns[key][rows] for key in _told(run)})
             chunk = Answers(found.values[:, start : start + size], faults)
-            total = total.with_chunk(lead, chunk, partial(_name_in, names))
+            total = total.with_chunk(lead, chunk, name)
         return total
 
     return _result(run, column, summary)
@@ -72,7 +76,7 @@ def to_stream(run: Run, write: Callable[[bytes], object] | None, plotted: bool =
     The result has the summary alone, or if it is to be `plotted` the columns that `plot` needs too.
     """
     summary, lead = Summary(), run.lead
-    along = run.parameters if len(run.parameters) == 1 else []
+    along = run.parameters if len(run.parameters) <= 2 else []
     kept: dict[str, list[Any]] = {header: [] for header in [*along, lead.header] if plotted}
     if write:
         write(csv_text.head([*run.headers, *run.solver.headers, ERROR]))
@@ -224,11 +228,22 @@ def _namer(run: Run) -> str | None:
 
 def _names(run: Run, chunk: Chunk) -> Callable[[int], str]:
     namer = _namer(run)
+    if namer is None:
+        return partial(_point, {key: chunk.numbers[key] for key in _told(run)})
     return chunk.table.columns[namer].text if namer in chunk.table.columns else lambda row: ""
 
 
+def _told(run: Run) -> list[str]:
+    """The parameters whose values name a point of a grid, or a draw."""
+    return run.parameters if run.source.all_parameters and len(run.parameters) <= 3 else []
+
+
+def _point(columns: dict[str, Any], row: int) -> str:
+    return ", ".join(f"{key}={float(values[row]):.6g}" for key, values in columns.items())
+
+
 def _name_in(names: Any, row: int) -> str:
-    return "" if names is None else as_text(names[row : row + 1].tolist()[0])
+    return as_text(names[row : row + 1].tolist()[0])
 
 
 def _result(run: Run, column: Any, summary: Any, path: Path | None = None) -> Sweep:

@@ -71,7 +71,8 @@ class Sweep(Mapping[str, Any]):
     def plot(self, x: str | None = None, y: str | None = None, *, ax: Any = None) -> Any:
         """Plot the column `y`, by default `measure`, against `x`, and return the axes.
 
-        With no `x` it is plotted against the one parameter that varies, or else as a histogram.
+        With no `x` it is plotted against the one parameter that varies, or over a grid of two.
+        Failing that, up to ten ships are shown by name, and more as a histogram.
         """
         from ..._report.plots.studies import of_sweep
 

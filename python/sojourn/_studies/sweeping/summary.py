@@ -28,7 +28,10 @@ class Lead(NamedTuple):
 
 
 class Ship(NamedTuple):
-    """`row` counts from 0. `name` is from the first column that passed through, if any did."""
+    """`row` counts from 0. `name` is from the first column that passed through, if any did.
+
+    A point of a grid, or a draw, is named by the values of up to three parameters.
+    """
 
     row: int
     name: str
