@@ -201,9 +201,9 @@ def compiled_rows_in_lanes(scale, workers=1):
 
 
 def compiled_chain(scale, workers=1):
-    rates = generator(birth_death(100 * scale**2, 1, 2))
+    rates = generator(birth_death(1000 * scale, 1, 2))
     model = sj.MarkovChain.from_generator(rates, up=["0"])
-    return _batch(model.compile("mean_availability", t=300), 10_000, workers, gradient=True)
+    return _batch(model.compile("mean_availability", t=30_000), 100, workers, gradient=True)
 
 
 def compiled_structure(scale, workers=1):
@@ -214,7 +214,8 @@ def compiled_integral(scale, workers=1):
     lives = {
         str(i): sj.Component(life=sj.Weibull(shape=2, scale=1 + i)) for i in range(20 * scale**2)
     }
-    return _batch(sj.System(lives, sj.at_least(9, *lives)).compile("mttf"), 30_000, workers)
+    f = sj.System(lives, sj.at_least(9, *lives)).compile("mttf")
+    return _batch(f, 30_000, workers, gradient=True)
 
 
 ALONE = [
