@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from harness import plots, table, timing
@@ -41,6 +42,14 @@ def pytest_configure(config):
             config.stash[SAVED] = Run.load(path)
         except (OSError, ValueError, KeyError, TypeError) as error:
             raise pytest.UsageError(f"--against {path}: give a saved run.json ({error})") from None
+
+
+def pytest_sessionstart():
+    """Once glibc has freed a large block, it keeps smaller ones instead of mapping each anew.
+
+    Without this a peer written in numpy is up to five times slower, depending on what ran first.
+    """
+    np.ones(30 * 2**20, np.uint8)
 
 
 def pytest_collection_modifyitems(items):
