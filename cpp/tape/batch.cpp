@@ -1,5 +1,7 @@
 #include "tape/batch.hpp"
 
+#include <bit>
+
 #include "shared/errors.hpp"
 #include "shared/simd.hpp"
 #include "structure/basics.hpp"
@@ -27,11 +29,17 @@ void fill(double* out, const Value& value) {
     for (std::size_t l = 0; l < lanes; ++l) out[l] = value(l);
 }
 
-template <class Holds>
-bool in_all_lanes(const Holds& holds) {
-    std::int64_t all = -1;
-    for (std::size_t l = 0; l < lanes; ++l) all &= holds(l) ? -1 : 0;
-    return all != 0;
+/// True only if all values lie in the range. It asks whether clamping keeps their bits, which takes
+/// half the time of comparing, but can also say no to a zero of the other sign.
+template <class Value>
+bool surely_within(double low, double high, const Value& value) {
+    std::uint64_t changed = 0;
+    for (std::size_t l = 0; l < lanes; ++l) {
+        const double x = value(l), raised = x > low ? x : low;
+        changed |= std::bit_cast<std::uint64_t>(raised < high ? raised : high) ^
+                   std::bit_cast<std::uint64_t>(x);
+    }
+    return changed == 0;
 }
 
 template <class Holds>
@@ -43,7 +51,9 @@ void note_failures(Strip& strip, const Holds& holds) {
 /// Failures are rare, so all lanes are judged at once, and told apart only if one has failed.
 template <class Holds>
 void require(Strip& strip, const Holds& holds) {
-    if (!in_all_lanes(holds)) [[unlikely]]
+    std::int64_t all = -1;
+    for (std::size_t l = 0; l < lanes; ++l) all &= holds(l) ? -1 : 0;
+    if (all == 0) [[unlikely]]
         note_failures(strip, holds);
 }
 
@@ -61,9 +71,8 @@ void ask_ahead(Column column, std::size_t input, std::size_t row) {
 void load(Strip& strip, std::size_t input, double low, double high, double* __restrict out) {
     const Column column = strip.columns[input];
     const Column x{&column[strip.row], column.step};
-    const auto inside = [=](double value) { return (value >= low) & (value <= high); };
     const auto copied = [&](const auto& at) {
-        return in_all_lanes([&](std::size_t l) { return inside(out[l] = at(l)); });
+        return surely_within(low, high, [&](std::size_t l) { return out[l] = at(l); });
     };
     ask_ahead(column, input, strip.row);
     const std::size_t last = strip.count - 1;
@@ -71,12 +80,12 @@ void load(Strip& strip, std::size_t input, double low, double high, double* __re
         : x.step == 1       ? copied([=](std::size_t l) { return x.first[l]; })
                             : copied([=](std::size_t l) { return x[l]; })) [[likely]]
         return;
-    note_failures(strip, [=](std::size_t l) { return inside(out[l]); });
+    note_failures(strip, [=](std::size_t l) { return out[l] >= low && out[l] <= high; });
 }
 
 /// Where no lane comes near underflow or overflow, half the operations give the same bits.
 bool has_taken_plain_exp(const double* x, double* out) {
-    if (!in_all_lanes([=](std::size_t l) { return std::abs(x[l]) < 690; })) return false;
+    if (!surely_within(-690, 690, [=](std::size_t l) { return x[l]; })) return false;
     fill(out, [=](std::size_t l) {
         const SplitExp split(x[l]);
         return (1 + split.rest) * power_of_two(split.power);
