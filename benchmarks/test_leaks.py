@@ -7,7 +7,7 @@ from itertools import repeat
 
 import pytest
 
-from robustness.calls import calls, holdings
+from robustness.calls import calls, drift, holdings
 
 CALLS, GIVEN = calls()
 TEN_MILLION = ("compiled call", "gradient")
@@ -45,9 +45,9 @@ def test_a_call(report, name):
     before = heap_bytes(), holdings(GIVEN)
     for _ in repeat(None, count):
         call()
-    grown, held = heap_bytes() - before[0], holdings(GIVEN) - before[1]
-    detail = f"{count:,} calls: {grown:+,} bytes of heap, {held.max():+} blocks or references"
+    grown, held = heap_bytes() - before[0], drift(GIVEN, before[1])
+    detail = f"{count:,} calls: {grown:+,} bytes of heap, {held} blocks or references"
     # No leak is under 16 bytes or one block or reference a call; caches hold a few in all.
-    leaked = max(grown / 16, held.max()) / count
+    leaked = max(grown / 16, held) / count
     report(name.capitalize(), max(leaked, 0), unit="a call", at_most=0.5, detail=detail)
     assert leaked < 0.5

@@ -68,5 +68,12 @@ def holdings(given):
     # Python's cache of attributes holds on to a few thousand names.
     (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
     gc.collect()
-    shared = [None, np.dtype(float), np.dtype(np.int64), sj.ModelError]
+    shared = [None, np.dtype(np.int64), sj.ModelError, np.dtype(float)]
     return np.array([sys.getallocatedblocks(), *map(sys.getrefcount, given + shared)])
+
+
+def drift(given, before):
+    """The most blocks or references to one object that were kept or dropped since `before`."""
+    change = holdings(given) - before
+    # numpy 2.4 itself keeps a reference to the type of floats for each `np.zeros(3)`.
+    return int(max(abs(change[:-1]).max(), -change[-1]))

@@ -2,7 +2,7 @@
 
 import gc
 
-from .calls import calls, holdings
+from .calls import calls, drift, holdings
 
 REPEATS = 60
 
@@ -13,7 +13,7 @@ def growth(call, given):
     before = holdings(given)
     for _ in range(REPEATS):
         call()
-    return int(abs(holdings(given) - before).max())
+    return drift(given, before)
 
 
 def test_no_call_keeps_or_drops_anything():
