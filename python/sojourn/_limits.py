@@ -18,6 +18,8 @@ MOST_COLUMNS = 100_000
 MOST_SHEET_ROWS = 2**20
 LONGEST_LINE = 2**24
 LONGEST_SCOPE = 1000
+LONGEST_TIME = 1e100
+"""In logs and repairs of incidents, where the squares of times are summed."""
 
 EXPANSION = 500
 """How many times its own size a file may grow. Real chains and tables grow 3 to 100 times."""

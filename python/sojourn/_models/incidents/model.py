@@ -244,7 +244,8 @@ class Incidents(Model):
         expected = np.zeros((*spans.shape, len(streams)))
         for age, count in self._fleet(ships, ages).items():
             for i, stream in enumerate(streams):
-                expected[..., i] += count * stream.expected(spans, age / self.period)
+                with np.errstate(over="ignore"):
+                    expected[..., i] += count * stream.expected(spans, age / self.period)
         if not expected.max(initial=0) < 1e15:
             raise ModelError(
                 f"periods: more than 1e15 events are expected in {spans.max():g} periods. Check "

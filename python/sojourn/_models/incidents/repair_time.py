@@ -10,8 +10,9 @@ import numpy as np
 
 from ... import _checks as check
 from ..._backend.compound_poisson import Jump, PoissonSum
-from ..._errors import AccuracyError
+from ..._errors import AccuracyError, ModelError
 from ..._laws import Law
+from ..._limits import LONGEST_TIME
 from ..._types import Array, ArrayLike, Floats
 
 
@@ -23,6 +24,12 @@ class RepairTime:
 
     def __init__(self, repairs: Sequence[Sequence[Law]], expected: Array, tol: float) -> None:
         """Each event of stream i takes the sum of `repairs[i]`; `expected[..., i]` of them come."""
+        for law in (law for laws in repairs for law in laws):
+            if law.sf(LONGEST_TIME) > 1e-3:
+                raise ModelError(
+                    f"repair_time: {law!r:.80} is too long to be summed. Give repair times below "
+                    f"{LONGEST_TIME:g}."
+                )
         self._jumps = [Jump(*(law._parts for law in laws)) for laws in repairs]
         self._expected, self._tol = expected, tol
         means = np.array([sum(law.mean() for law in laws) for laws in repairs])

@@ -8,7 +8,7 @@ from ... import _checks as check
 from ..._backend.renewal_types import Gauge
 from ..._checks import DEFAULT_TOL
 from ..._errors import ModelError
-from ..._types import ArrayLike, Floats
+from ..._types import Array, ArrayLike, Floats
 from ..solvers.dynamics import Run, at_any_time, demand, indicator
 from ..solvers.gauges import earned_in_all, in_units
 from .occupancy import Occupancy
@@ -43,7 +43,7 @@ class Earnings(Occupancy):
         times, want = check.times(t), demand(tol, **run)
         gauge, unit = in_units(self._gauge(name, "reward_rate"))
         answer = self._dynamics.rate(times.ravel(), gauge, want)
-        return want.met(answer, lambda values: check.shaped(unit * values, times.shape))
+        return want.met(answer, lambda values: _amounts(values, unit, times))
 
     def accumulated_reward(
         self, name: str, t: ArrayLike, *, tol: float = DEFAULT_TOL, **run: Unpack[Run]
@@ -64,7 +64,7 @@ class Earnings(Occupancy):
             lambda finite: self._dynamics.transient(finite, gauge, want, True),
             lambda: earned_in_all(self._dynamics, gauge, want, name),
         )
-        return want.met(answer, lambda values: check.shaped(unit * values, times.shape))
+        return want.met(answer, lambda values: _amounts(values, unit, times))
 
     def reward_law(self, name: str, t: float, *, tol: float | None = None) -> RewardLaw:
         """The law of what the states and the transitions earn over [0, t].
@@ -82,3 +82,8 @@ class Earnings(Occupancy):
         want = demand(self._REWARD_LAW_TOL if tol is None else tol)
         title = f"Total {name} over {horizon:g} {self.time_unit}"
         return RewardLaw(self._dynamics, gauge, horizon, want, title)
+
+
+def _amounts(values: Array, unit: float, times: Array) -> Floats:
+    with np.errstate(over="ignore"):
+        return check.shaped(unit * values, times.shape)

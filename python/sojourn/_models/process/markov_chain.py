@@ -100,7 +100,7 @@ class MarkovChain(Process):
         edges = [ends[order].astype(np.int64).tobytes() for ends in self._dynamics.edges]
         given = {} if isinstance(self._rates, Rates) else self._rates
         named = {ends: rate.name for ends, rate in given.items() if isinstance(rate, Parameter)}
-        return super()._identity(), edges, self._dynamics.rates[order].tobytes(), named
+        return super()._identity(), edges, (self._dynamics.rates[order] + 0).tobytes(), named
 
     def _visit(self, visit: Visit) -> dict[str, Any]:
         old = self._rates

@@ -14,6 +14,7 @@ import numpy as np
 from .... import _checks as check
 from ...._errors import ModelError, warn, within
 from ...._formats.tables import Column, TableOptions, header_key, read_table
+from ...._limits import LONGEST_TIME
 from ...._types import Array, Indices, Mask
 from .clocks import first_text, holds_dates, holds_hours, joined, times_of_day
 from .time_units import name_and_unit, seconds_in
@@ -231,9 +232,12 @@ class Log:
                 )
 
     def _converted(self, column: Column, values: Array) -> Array:
-        if np.isinf(values).any():
-            place = column.place(int(np.isinf(values).argmax()))
-            raise ModelError(f"{place}: the number is infinite. Give a finite one.")
+        if (huge := np.abs(values) > LONGEST_TIME).any():
+            i = int(huge.argmax())
+            raise ModelError(
+                f"{column.place(i)}: {values[i]:g} is too large for a time. Give a finite one, "
+                f"up to {LONGEST_TIME:g}."
+            )
         if not (unit := name_and_unit(column.header)[1]):
             return values
         self.time_unit = self.time_unit or unit

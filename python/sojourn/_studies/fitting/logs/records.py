@@ -68,7 +68,7 @@ def _from_counts(log: Log) -> Iterator[Record]:
             column = log[key if wide else "count"]
             counts = column.numbers()
             rows = (subsystem == k) & (~np.isnan(counts) if kind is None else kind == key)
-            whole = np.isfinite(counts) & (counts >= 0) & (counts == counts.round())
+            whole = (counts < 2**53) & (counts >= 0) & (counts == counts.round())
             if (bad := rows & (~whole | ((counts > 0) & (exposure == 0)))).any():
                 i = int(bad.argmax())
                 raise ModelError(

@@ -1,0 +1,36 @@
+"""Inputs that `make fuzz` found, each cut down to its cause."""
+
+import pytest
+
+import sojourn as sj
+
+
+def test_a_rate_of_minus_zero_is_a_rate_of_zero(tmp_path):
+    model = sj.MarkovChain({("up", "down"): -0.0, ("down", "up"): 1}, up=["up"])
+    assert sj.load(model.save(tmp_path / "chain.toml")) == model
+
+
+def test_a_time_whose_square_overflows_is_refused_with_its_row():
+    log = {"state": ["up", "down", "up"], "duration": ["5", "1e308", "7"]}
+    with pytest.raises(sj.ModelError, match=r"1e\+308 is too large for a time"):
+        sj.fit(log, "exponential", up=["up"])
+
+
+def test_too_many_incidents_are_refused_even_where_their_number_overflows():
+    model = sj.example("bulk_carrier")
+    name = next(name for name in model.parameters if name.endswith("per_period"))
+    with pytest.raises(sj.ModelError, match="more than 1e15 events"):
+        model.with_parameters({name: 1e308}).repair_time(periods=100)
+
+
+def test_a_repair_whose_square_overflows_is_refused():
+    model = sj.example("bulk_carrier")
+    name = next(name for name in model.parameters if name.endswith("high"))
+    with pytest.raises(sj.ModelError, match="too long to be summed"):
+        model.with_parameters({name: 1e300}).repair_time()
+
+
+def test_a_reward_beyond_the_floats_is_infinite():
+    rewards = {"fee": sj.Reward(transitions={("up", "down"): 1.7e308})}
+    model = sj.MarkovChain({("up", "down"): 9, ("down", "up"): 9}, up=["up"], rewards=rewards)
+    assert model.reward_rate("fee") == float("inf")
