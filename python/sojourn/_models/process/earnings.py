@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Unpack
 
+import numpy as np
+
 from ... import _checks as check
 from ..._backend.renewal_types import Gauge
 from ..._checks import DEFAULT_TOL
