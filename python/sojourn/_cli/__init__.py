@@ -16,6 +16,7 @@ from importlib import import_module
 
 from .. import __version__
 from .._errors import ModelError, SojournError
+from .parser import Parser
 from .status import Status
 from .usage import epilog
 
@@ -57,7 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _execute(arguments: Sequence[str]) -> int:
-    options = _parser(arguments).parse_args(arguments)
+    options, stray = _parser(arguments).parse_known_args(arguments)
+    if stray:
+        options.parser.error(f'"{" ".join(stray)}" is not understood')
     with warnings.catch_warnings():
         warnings.simplefilter("default", UserWarning)
         warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
@@ -67,7 +70,7 @@ def _execute(arguments: Sequence[str]) -> int:
 def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
     """Only the command that is asked for is imported, which keeps the start short."""
     layout = argparse.RawDescriptionHelpFormatter
-    parser = argparse.ArgumentParser(
+    parser = Parser(
         prog="sojourn",
         description="Availability and reliability of repairable systems.",
         epilog=epilog(""),
@@ -85,7 +88,7 @@ def _parser(arguments: Sequence[str]) -> argparse.ArgumentParser:
             module = import_module(f"{__name__}.{name}")
             command.description = module.__doc__
             module.add_arguments(command)
-            command.set_defaults(execute=module.execute)
+            command.set_defaults(execute=module.execute, parser=command)
     return parser
 
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,13 +46,26 @@ def chosen_model(options: argparse.Namespace) -> Any:
         raise ModelError(
             'give either a model file or --example NAME. "sojourn examples" lists the names.'
         )
-    if options.model and not Path(options.model).exists() and options.model in example_files():
-        raise ModelError(
-            f"{options.model}: there is no such file. For the bundled model, write "
-            f"--example {options.model}."
-        )
+    if options.model:
+        _refuse_what_is_no_model(options.model)
     model = load(options.model) if options.example is None else example(options.example)
     return model if options.up is None else _up_in(model, options.up)
+
+
+def _refuse_what_is_no_model(name: str) -> None:
+    if name.lower().endswith((".csv", ".xlsx", ".parquet")):
+        raise ModelError(
+            f"{name}: a table is not a model. Name the model's .toml file first, or for a log use "
+            '"sojourn fit".'
+        )
+    if os.path.exists(name):
+        return
+    if os.path.exists(f"{name}.toml"):
+        raise ModelError(f'{name}: there is no such file. Did you mean "{name}.toml"?')
+    if name in example_files():
+        raise ModelError(
+            f"{name}: there is no such file. For the bundled model, write --example {name}."
+        )
 
 
 def _up_in(model: Any, label: str) -> Any:

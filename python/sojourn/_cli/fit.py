@@ -6,6 +6,7 @@ import argparse
 import os
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,7 @@ def execute(options: argparse.Namespace) -> None:
     check_report(options)
     if not 0 < options.confidence < 1:
         raise ModelError(f"--confidence: {options.confidence:g} is not between 0 and 1. Give 0.95.")
-    found = _fitted(options)
+    found, warned = _fitted(options)
     notes: list[str] = []
     measure = "availability" if options.period is None else "probability"
     arguments = {} if options.period is None else {"kind": "failure"}
@@ -79,15 +80,16 @@ def execute(options: argparse.Namespace) -> None:
         notes = [*map(_with_flags, found.notes), *notes]
         print_json(found.model, {**summary, "table": found.table, **figures, "notes": notes})
         return
-    print(_with_flags(repr(found)), *(f"Note: {note}" for note in notes), sep="\n")
+    untold = replace(found, notes=tuple(note for note in found.notes if note not in warned))
+    print(_with_flags(repr(untold)), *(f"Note: {note}" for note in notes), sep="\n")
     if figures:
         title = "availability" if options.period is None else "chance of a failure in one period"
         low, high = map(share, bounds or (None, None))
         print(f"\n{title} {share(value)}, {100 * options.confidence:g}% interval {low} to {high}")
 
 
-def _fitted(options: argparse.Namespace) -> Any:
-    """The fit, with the options in its warnings and errors spelt as the command takes them."""
+def _fitted(options: argparse.Namespace) -> tuple[Any, list[str]]:
+    """The fit and its warnings. They and the errors are told with options spelt as flags."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SojournWarning)
         try:
@@ -96,7 +98,7 @@ def _fitted(options: argparse.Namespace) -> Any:
             raise ModelError(_with_flags(str(error))) from None
     for warning in caught:
         warn(_with_flags(str(warning.message)))
-    return found
+    return found, [str(warning.message) for warning in caught]
 
 
 def _fit(options: argparse.Namespace) -> Any:
@@ -139,6 +141,7 @@ def _with_flags(message: str) -> str:
     message = re.sub(r'columns=\{"(\w+)": "(?!its header)([^"]*)"\}', r'--column \1="\2"', message)
     message = re.sub(r'columns=\{"(\w+)": [^}]*\}', r"--column \1=HEADER", message)
     message = message.replace("its law with repair=", "--mean-repair").replace("end=", "--end")
+    message = message.replace("racing=True", "--racing")
     keys = "|".join([*TABLE_OPTIONS, "first_stay", "time_unit"])
     return re.sub(rf'\b({keys})=(?=")', lambda key: f"--{key[1].replace('_', '-')} ", message)
 

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import argparse
+from functools import partial
 from typing import Any
 
 from .._backend import backend_name
 from .._errors import ModelError
 from .._studies.optimising import optimise
 from .._studies.optimising.designs import Designs
-from .common import add_model_arguments, chosen_model, figure, print_json, table
+from .._studies.optimising.problem import answer
+from .common import add_model_arguments, chosen_model, figure, if_answered, print_json, table
 from .progress import progress_bar
 from .reporting import add_report_argument, check_report, write_report
 from .settings import add_mode_argument, in_mode, named_numbers
@@ -70,8 +72,16 @@ def execute(options: argparse.Namespace) -> None:
         low, high = (asked["units"] or asked["bounds"])[name]
         edge = {low: "at the lower bound", high: "at the upper bound"}.get(value, "")
         rows.append((name, figure(value), edge))
-    figures = {objective: best.value} | best.figures
-    print(table(rows), table((k, f"{v:.9g}") for k, v in figures.items()), sep="\n\n")
+    figures, before = {objective: best.value} | best.figures, _as_given(model, best)
+    lines = [(key, f"{value:.9g}", before.get(key, "")) for key, value in figures.items()]
+    print(table(rows), table(lines), sep="\n\n")
+
+
+def _as_given(model: Any, best: Any) -> dict[str, str]:
+    """Each measure of the model before the search, where it has one."""
+    shown = [measure for measure in best._problem.figures if measure.label]
+    values = {m.label: if_answered(partial(answer, m, model), []) for m in shown}
+    return {label: f"was {value:.9g}" for label, value in values.items() if value is not None}
 
 
 def _with_every_mode(whole: Any, chosen: dict[str, Any], asked: dict[str, Any]) -> Any:

@@ -19,12 +19,13 @@ from .._errors import ModelError
 from .._models.compiled.question import question_of
 from .._models.decision import Decision
 from .._studies.decide import decide
-from .._studies.measures import Measure, literal, measure_of, parsed
+from .._studies.measures import CHANCES_OF_UP, Measure, literal, measure_of, parsed
 from .common import table, year
 
 _RELATIONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _FORM = "Write it as 'availability>=0.98' or 'MODE: reliability(t=720)>0.9', in quotes."
 _BY_STATE = ("probabilities", "mean_recurrence_times")
+_CHANCES = (*CHANCES_OF_UP, "unavailability", "probabilities", "probability")
 _YEARLY, _EVERY_MODE = "downtime_a_year", "*"
 
 
@@ -98,6 +99,11 @@ def _read(model: Any, text: str) -> Iterator[Requirement]:
     for mode in modes:
         case = model if mode is None else model.mode(mode)
         measure = measure_of(case, node, {}, place)
+        if measure.name in _CHANCES and limit > 1:
+            raise ModelError(
+                f"{place}: {measure.name} is at most 1, so {limit:g} tests nothing. For a "
+                f"percentage, write {limit:g}%."
+            )
         yield Requirement(text, mode, case, measure, entry, parts[2], limit)
 
 

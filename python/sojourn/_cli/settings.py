@@ -46,7 +46,10 @@ def add_mode_argument(parser: argparse.ArgumentParser) -> None:
 def in_mode(model: Any, options: argparse.Namespace) -> Any:
     if options.mode is None:
         if getattr(model, "modes", None) and model.structure is None:
-            raise ModelError(f"--mode: it is missing. Choose from {', '.join(model.modes)}.")
+            raise ModelError(
+                "--mode: it is missing, and this command takes one operating mode at a time. "
+                f"Add --mode with one of {', '.join(model.modes)}."
+            )
         return model
     if not hasattr(model, "mode"):
         raise ModelError("--mode: only a system has modes. Leave it out.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import math
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -12,12 +13,12 @@ from .. import _checks as check
 from .._errors import ModelError, warn, within
 from .._limits import require_room
 from .._models.repairable import Repairable
-from .._models.system.component import KEYS, Component
+from .._models.system.component import KEYS, LIFE_KEYS, REPAIR_KEYS, Component
 from .._models.system.parts import Held, Part
 from . import files
 from .laws import read_law, write_law
 from .section import Section, Writer
-from .tables import TableOptions, header_key, read_table
+from .tables import Table, TableOptions, header_key, read_table
 
 _LAWS = ("life", "repair")
 _MENDING = ("mttr", "repair_rate", "model")
@@ -90,9 +91,9 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
     known = [*texts, constant, *(key for key in KEYS if key not in _LAWS)]
     table = read_table(path, _table_options(section), expected=known)
     require_room(len(table) * _MEMORY_PER_ROW, f"reading {len(table):,} components", "Give fewer.")
-    for key in map(header_key, table.headers):
-        if key not in known and difflib.get_close_matches(key, known, cutoff=0.7):
-            raise check.unknown("column", key, known, "headers")
+    for header in table.headers:
+        if header_key(header) not in known:
+            _refuse_if_meant(table, header, known)
     if "name" not in table:
         raise ModelError(f'headers: there is no column "name" among {table.headers}. Add one.')
     unread = [header for header in table.headers if header and header_key(header) not in known]
@@ -116,6 +117,24 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
             )
         entries[name] = section.child(row, f'{table.place(i)}, "{name}"')
     return entries
+
+
+def _refuse_if_meant(table: Table, header: str, known: list[str]) -> None:
+    """A column that is misspelt, or has a unit, would seem to count. "Failure mode" would not."""
+    key, bare = header_key(header), header_key(re.sub(r"[(\[].*", "", header))
+    if not (close := difflib.get_close_matches(bare, known, 1, 0.7)):
+        return
+    side = next((keys for keys in (LIFE_KEYS, REPAIR_KEYS) if close[0] in keys), close)
+    is_text = all(map(math.isnan, table[header].numbers(strict=False).tolist()))
+    is_other = bare != key and (bare not in known or bare in table)
+    if any(other in table for other in side) and (is_other or (is_text and side is not close)):
+        return
+    if bare == key:
+        raise check.unknown("column", key, known, "headers")
+    raise ModelError(
+        f'headers: the column "{header}" would not be read. If it is {close[0]}, in the model\'s '
+        f'units, name it "{close[0]}".'
+    )
 
 
 def _table_options(section: Section) -> TableOptions:

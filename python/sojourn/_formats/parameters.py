@@ -35,7 +35,10 @@ class Parameters(Mapping[str, Parameter]):
         """`age = 3000` added at the end of a file is such a parameter, and changes nothing."""
         for name in self._own:
             if name not in self._used:
-                warn(f'{self._table.at(name)}: no number of the model is "{name}". {_STRAY}')
+                warn(
+                    f'{self._table.at(name)}: no number of the model is "{name}". Another file\'s '
+                    f"parameter is set in that file. {_STRAY}"
+                )
 
 
 def _number(table: Section, name: str) -> float:

@@ -47,6 +47,10 @@ class Model(ABC):
         arguments = self._arguments()
         for key in changes:
             if key not in arguments:
+                if key in self.parameters:
+                    raise ModelError(
+                        f'replace: "{key}" is a parameter. Use with_parameters({{"{key}": ...}}).'
+                    )
                 raise unknown("argument", key, arguments, "replace")
         return self._build(arguments | changes)
 

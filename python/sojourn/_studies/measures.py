@@ -112,6 +112,15 @@ def measure_of(model: Model, node: ast.expr, shared: Mapping[str, Any], place: s
     return Measure(label, name, taken | own)
 
 
+def refuse_yearly(name: str | None, place: str) -> None:
+    """`sojourn run` shows it, and so it is the first thing that is tried."""
+    if name == "downtime_a_year":
+        raise ModelError(
+            f"{place}: {name} is only for --require. Use unavailability: 8760 times it is the "
+            "hours down a year."
+        )
+
+
 def require_used(shared: Iterable[str], measures: Iterable[Measure], place: str) -> None:
     used = {key for measure in measures for key in measure.arguments}
     for key in shared:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ... import _checks as check
 from ..._backend.structure_types import AT_LEAST, NETWORK, NOT, PARITY, Circuit, Graph
-from .blocks import Row
+from .blocks import Input, Row, listing
 from .network import graph_of
 
 
@@ -68,12 +68,22 @@ def holding(circuit: Circuit, held: Mapping[int, bool]) -> Circuit:
 
 
 def require_defined(
-    rows: Sequence[Row], components: Mapping[str, object], blocks: Iterable[str], place: str
+    rows: Sequence[Row], components: Mapping[str, object], blocks: Mapping[str, Input], place: str
 ) -> None:
     for row in rows:
         for item in row.inputs:
             if item not in components and isinstance(item, str):
-                raise check.unknown("name", item, [*components, *blocks], f"{place}, {row.word}")
+                where = _block_naming(item, blocks) or f"{place}, {row.word}"
+                raise check.unknown("name", item, [*components, *blocks], where)
+
+
+def _block_naming(item: str, blocks: Mapping[str, Input]) -> str | None:
+    """The place of a named block in which `item` is written."""
+    for name, block in blocks.items():
+        for row in listing(block):
+            if item in row.inputs:
+                return f'block "{name}", {row.word}'
+    return None
 
 
 def in_series(circuit: Circuit) -> bool:

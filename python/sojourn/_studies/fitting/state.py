@@ -126,7 +126,9 @@ def _choices(
     if (racing or len(sample.ended) == 1) and (rivals or sample.all[-1] > times[0] * (1 + 5e-8)):
         note(f"{alike}, but others last as long without it, so its law is exponential.")
         return [EXPONENTIAL]
-    note(f"{alike}, so it is taken as a fixed time.")
+    cuts_short = not racing and len(sample.ended) > 1 and sample.all[-1] <= times[-1]
+    hint = " If that is a planned stop whose interval you will vary, give racing=True."
+    note(f"{alike}, so it is taken as a fixed time.{hint if cuts_short else ''}")
     return [Observed(np.array([float(f"{times[len(times) // 2]:.12g}")]), np.ones(1))]
 
 

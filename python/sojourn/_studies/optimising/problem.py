@@ -16,7 +16,7 @@ import numpy as np
 from ... import _checks as check
 from ..._errors import ModelError
 from ..._models.model import Model, reciprocal_name
-from ..measures import Measure, dotted, measure_of, parsed, require_used
+from ..measures import Measure, dotted, measure_of, parsed, refuse_yearly, require_used
 from .formula import Formula, formula_of, number
 from .result import Optimum
 
@@ -119,7 +119,10 @@ class Problem:
         if name is not None and not hasattr(type(self.model), name.partition(".")[0]):
             if name == "cost":
                 raise ModelError(f'{place}: nothing has a price. Give costs={{"name": price}}.')
-            offered = [word for word in dir(type(self.model)) if not word.startswith("_")]
+            from ..._models.compiled.question import _NUMBERS, _READINGS
+
+            refuse_yearly(name, place)
+            offered = [word for word in (*_NUMBERS, *_READINGS) if hasattr(type(self.model), word)]
             raise check.unknown("name", name, [*self.names, *offered, *known], place)
         return self._input(measure_of(self.model, node, self._arguments, place))
 

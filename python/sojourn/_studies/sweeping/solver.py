@@ -13,7 +13,7 @@ from ..._backend.tape_types import Columns
 from ..._errors import ModelError
 from ..._models.model import Model
 from ..._types import Array
-from ..measures import Measure, measure_of, parsed, require_used
+from ..measures import Measure, measure_of, parsed, refuse_yearly, require_used
 
 
 class Answers(NamedTuple):
@@ -48,6 +48,8 @@ def measures_of(model: Model, given: Any, arguments: Mapping[str, Any]) -> list[
         measure_of(model, parsed(text, "measures"), arguments, "measures")._replace(label=label)
         for label, text in pairs
     ]
+    for measure in measures:
+        refuse_yearly(measure.name, "measures")
     require_used(arguments, measures, "sweep")
     return measures
 

@@ -91,8 +91,9 @@ def _member(item: str | int, parts: Mapping[str, object], place: str) -> str:
     if isinstance(item, int):
         raise ModelError(f"{place}, standby: a member is a block. Name components only.")
     if not isinstance(parts[item], Component) and not is_held(parts[item]):
+        shown = repr(parts[item]).splitlines()[0]
         raise ModelError(
-            f'{place}, standby: "{item}" is {parts[item]!r:.80}, which has no life to spare. '
+            f'{place}, standby: "{item}" is {shown:.80}, which has no life to spare. '
             "Make it a Component, or use parallel."
         )
     return item

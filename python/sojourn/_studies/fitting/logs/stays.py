@@ -54,7 +54,10 @@ def read_stays(log: Log, first_stay: str | None, end: Any) -> Stays:
     _recast_spans(log)
     timed = any(role in log for role in ("time", "date", "start"))
     if not any(role in log for role in ("state", "from", "to")):
-        hint = "Damages and failures are for fit_incidents, or --period."
+        hint = (
+            "A list of lives needs the columns unit, from, to and duration. Damages and failures "
+            "are for fit_incidents, or --period."
+        )
         raise log.lacking("state", "from", hint=hint)
     if "state" in log and not timed and "duration" not in log and "end" not in log:
         raise log.lacking("time", "duration")
