@@ -4,9 +4,12 @@ The blocks of a page run in order, in one empty folder. What is done with each d
 
     any, with title="NAME"   is written to the file NAME
     pycon                    is a doctest
-    toml                     is loaded, if it is a model file
+    python                   is run; after a `cython` block, by test_from_c.py, which builds that
+    toml                     is loaded
     sh                       each `sojourn` command exits with 0, or with N after `# exits with N`
     console                  the same after `$ `, and the command prints what follows it
+
+Any other command is of `make` or `pip`, which are too slow to run here. Their targets must exist.
 """
 
 import doctest
@@ -14,7 +17,6 @@ import importlib
 import pkgutil
 import re
 import shlex
-import tomllib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,7 +58,7 @@ def commands_of(block):
 
 
 def has_examples(page):
-    return any(b.language in ("pycon", "toml") or commands_of(b) for b in blocks_of(page))
+    return any(b.language in ("pycon", "python", "toml") or commands_of(b) for b in blocks_of(page))
 
 
 MODULES = [
@@ -64,7 +66,8 @@ MODULES = [
     for file in sorted(PACKAGE.rglob("*.py"))
     if ">>>" in file.read_text(encoding="utf-8")
 ]
-PAGES = list(filter(has_examples, [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]))
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = list(filter(has_examples, MANUAL))
 
 
 @pytest.fixture(autouse=True)
@@ -99,12 +102,15 @@ def run_command(line, shown, capsys):
 
 def run_page(page, capsys):
     names = {"sj": sj, "np": np}
-    for block in blocks_of(page):
+    blocks = blocks_of(page)
+    for before, block in zip([None, *blocks], blocks, strict=False):
         file = Path(block.file or "untitled.toml")
         if block.file or block.language == "toml":
             file.write_text(block.text, encoding="utf-8")
-        if block.language == "toml" and "kind" in tomllib.loads(block.text):
+        if block.language == "toml":
             sj.load(file)
+        if block.language == "python" and not (before and before.language == "cython"):
+            exec(block.text, names)
         if block.language == "pycon":
             parser = doctest.DocTestParser()
             test = parser.get_doctest(block.text, names, page.name, str(page), block.line)
@@ -129,6 +135,7 @@ def test_manual_examples(page, capsys):
     ("language", "text"),
     [
         ("pycon", ">>> 1 + 1\n3"),
+        ("python", "sj.load('missing.toml')"),
         ("toml", 'format = 1\nkind = "markov"\ntransitons = []'),
         ("sh", "sojourn run missing.toml"),
         ("sh", "sojourn examples  # exits with 1"),
@@ -140,6 +147,31 @@ def test_a_wrong_example_fails(language, text, capsys):
     page.write_text(f"```{language}\n{text}\n```\n", encoding="utf-8")
     with pytest.raises((pytest.fail.Exception, sj.ModelError)):
         run_page(page, capsys)
+
+
+@pytest.mark.parametrize("page", MANUAL, ids=lambda page: page.name)
+def test_no_example_escapes(page):
+    blocks, makefile = blocks_of(page), (ROOT / "Makefile").read_text(encoding="utf-8")
+    assert page.read_text(encoding="utf-8").count("```") == 2 * len(blocks)
+    for block in blocks:
+        assert block.language in (
+            "pycon",
+            "python",
+            "toml",
+            "sh",
+            "console",
+            "text",
+            "cython",
+            "c",
+            "",
+        )
+        text = block.text.replace("\\\n", " ")
+        if block.language == "console":
+            assert len(commands_of(block)) == len(re.findall(r"^\$ ", text, re.MULTILINE)) > 0
+        for line in text.splitlines() if block.language == "sh" else ():
+            program, first, *_ = line.split()
+            assert program in ("sojourn", "make", "pip"), line
+            assert program != "make" or re.search(rf"^{first}:", makefile, re.MULTILINE), line
 
 
 def test_the_api_page_has_every_public_name_with_a_docstring():
