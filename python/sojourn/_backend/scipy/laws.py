@@ -22,9 +22,13 @@ def _hazard_of_part(part: Part, family: Formulas, x: Array) -> Array:
 
 def _hazard(parts: Parts, families: list[Formulas], x: Array) -> Array:
     hazards = np.array([_hazard_of_part(*pair, x) for pair in zip(parts, families, strict=True)])
-    if len(parts) == 1:
+    return mixed(np.array([part.weight for part in parts]), hazards)
+
+
+def mixed(weights: Array, hazards: Array) -> Array:
+    """The cumulative hazard of a mixture, from a row of hazards for each of its parts."""
+    if len(weights) == 1:
         return hazards[0] + 0.0
-    weights = np.array([part.weight for part in parts])
     below = weights @ -np.expm1(-hazards)
     late = -np.logaddexp.reduce(np.log(weights)[:, None] - hazards)
     return np.where(below < 0.5, -np.log1p(-below), late) + 0.0

@@ -140,7 +140,8 @@ def _terms(
     age = np.array([stay.age])
     passed = [laws.hazard(law, age).item() for law in stay.laws]
     lasting = [
-        np.exp(h - laws.hazard(law, age + x)) for h, law in zip(passed, stay.laws, strict=True)
+        np.exp(h - laws.hazard(law, age + x)) if h < math.inf else np.zeros(len(x))
+        for h, law in zip(passed, stay.laws, strict=True)
     ]
     middles = [(s[1:] + s[:-1]) / 2 for s in lasting]
     wins = [-np.diff(s) * gain for s, gain in zip(lasting, gains, strict=True)]
@@ -157,6 +158,8 @@ def _terms(
     if stay.probabilities:
         yield form.probabilities, np.array(wins)
     for e, (law, own) in enumerate(zip(stay.laws, form.laws, strict=True)):
+        if math.isinf(passed[e]):  # A branch that cannot last until the age has no chance.
+            continue
         slopes = np.zeros((len(own.numbers.base) + 1, len(x)))
         if len(own.numbers.slots):
             slopes[:-1] = cdf_slopes(law, age + x)

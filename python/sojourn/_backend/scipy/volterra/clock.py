@@ -12,6 +12,38 @@ from ...law_types import Family, Part, Parts
 from .. import laws
 from .series import GAUSS, GAUSS_WEIGHTS
 
+_CANCELLING = 0.03
+"""Below this share of the hazard at the age, a difference of hazards has lost digits."""
+
+
+class _Rest:
+    """One continuous part of a law, after `age`."""
+
+    def __init__(self, part: Part, age: float) -> None:
+        self.part, self._age = part, age
+        self.spent = float(laws.hazard((part,), np.array([age]))[0]) if age > 0 else 0.0
+        powers = {Family.EXPONENTIAL: 1.0, Family.WEIBULL: part.numbers[0]}
+        self._power = powers.get(part.family)
+        self.blur = self.spent if self._power is None else 0.0
+        """The hazard whose rounding may be in a gain."""
+
+    def gain(self, x: Array) -> Array:
+        """What the cumulative hazard gains from the age to x later."""
+        gain = laws.hazard((self.part,), self._age + x) - self.spent
+        if self.spent > 0 and (close := gain < _CANCELLING * self.spent).any():
+            gain[close] = self._small_gain(x[close], gain[close]).clip(0)
+        return gain
+
+    def _small_gain(self, x: Array, rough: Array) -> Array:
+        if self._power is not None:
+            return self.spent * np.expm1(self._power * np.log1p(x / (self._age - self.part.shift)))
+        alone = (self.part._replace(weight=1.0),)
+        inner = self._age + x[:, None] * (GAUSS + 1) / 2
+        rate = (laws.density(alone, inner) * np.exp(laws.hazard(alone, inner))) @ GAUSS_WEIGHTS / 2
+        # The rule misses a corner of the law, which then shows as more than rounding.
+        noise = 16 * EPSILON * (self.spent + rate * self._age)
+        return np.where(np.abs(rate * x - rough) < noise, rate * x, rough)
+
 
 class Clock:
     """The rest of a law after `age`, split into its fixed times and its continuous part."""
@@ -21,8 +53,13 @@ class Clock:
         self.spent = float(laws.hazard(parts, np.array([age]))[0]) if age > 0 else 0.0
         """The cumulative hazard at the age, whose rounding is in every chance."""
         smooth = [part for part in parts if part.family != Family.ATOMS]
-        self._weight = sum(part.weight for part in smooth)
-        self._smooth = tuple(part._replace(weight=part.weight / self._weight) for part in smooth)
+        total = sum(part.weight for part in smooth)
+        self._smooth = tuple(part._replace(weight=part.weight / total) for part in smooth)
+        rests = [_Rest(part, age) for part in smooth]
+        self._rests = [rest for rest in rests if rest.spent < math.inf]
+        self._shares = np.array([r.part.weight * np.exp(self.spent - r.spent) for r in self._rests])
+        self._weight = float(self._shares.sum())
+        self._blur = max((rest.blur for rest in self._rests), default=0.0)
         atoms = sorted(
             (part.shift + time - age, part.weight * chance)
             for part in parts
@@ -35,12 +72,14 @@ class Clock:
         self._later = np.append(self.chances[::-1].cumsum()[::-1], 0.0)
 
     def _hazard(self, x: Array) -> Array:
-        if not self._smooth:
+        """Of the continuous part, since the age."""
+        if self._weight == 0:
             return np.full(x.shape, np.inf)
-        return laws.hazard(self._smooth, self.age + x)
+        gains = np.array([rest.gain(x.ravel()) for rest in self._rests])
+        return laws.mixed(self._shares / self._weight, gains).reshape(x.shape)
 
     def _left(self, hazard: Array) -> Array:
-        return self._weight * np.exp(self.spent - hazard) if self._smooth else np.zeros_like(hazard)
+        return self._weight * np.exp(-hazard)
 
     def smooth_survival(self, x: Array) -> Array:
         """The chance of ringing after x, and not at a fixed time."""
@@ -57,21 +96,8 @@ class Clock:
         """The continuous chance between each row's first time and its others; and its rounding."""
         hazard = self._hazard(x)
         left = self._left(hazard[:, :1])
-        gains = hazard - hazard[:, :1]
-        if self.age > 0 and (close := gains[:, -1] < 1e-3 * hazard[:, 0]).any():
-            gains[close] = self._small_gains(x[close], gains[close], hazard[close, :1])
-        chances = np.where(left > 0, left * -np.expm1(-gains), 0.0)
-        return chances, np.where(left > 0, EPSILON * left * hazard[:, :1], 0.0)[:, 0]
-
-    def _small_gains(self, x: Array, rough: Array, before: Array) -> Array:
-        """Integrals of the hazard rate, in the rows where they differ only by rounding."""
-        spans = x - x[:, :1]
-        inner = self.age + x[:, :1, None] + spans[..., None] * (GAUSS + 1) / 2
-        density, hazard = (f(self._smooth, inner) for f in (laws.density, laws.hazard))
-        rates = (density * np.exp(hazard)) @ GAUSS_WEIGHTS / 2
-        noise = 16 * EPSILON * (before + rates * (self.age + x))
-        agrees = (np.abs(rates * spans - rough) < noise).all(axis=1, keepdims=True)
-        return np.where(agrees, rates * spans, rough)
+        chances = np.where(left > 0, left * -np.expm1(hazard[:, :1] - hazard), 0.0)
+        return chances, np.where(left > 0, EPSILON * left * (self._blur + hazard[:, :1]), 0.0)[:, 0]
 
     def density(self, x: Array) -> Array:
         """Of a clock with no age."""

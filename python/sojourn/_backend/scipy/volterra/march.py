@@ -52,7 +52,7 @@ class March:
         self._kinks = Kinks(network, question, entries)
         self._entries = {state: entries.of(state) for state in network.tables}
         self._balance = Balance(network, np.ones(len(network.sources), bool))
-        self._work = 0
+        self._entered, self._work = set(network.targets.tolist()), 0
         # The first panel is the past, in which each rate was steady.
         longest = max((table.waiting.end for table in network.tables.values()), default=1.0)
         self._knots = np.array([-longest, 0.0])
@@ -132,8 +132,9 @@ class March:
         network, width = self._network, end - start
         backs = width * (1 - RADAU) / 2
         held = np.zeros((len(network.sources), TERMS, TERMS))
-        for table in network.tables.values():
-            held[table.edges] = with_basis(table.waiting, width, backs)
+        for state, table in network.tables.items():
+            if state in self._entered:
+                held[table.edges] = with_basis(table.waiting, width, backs)
         earlier = self._from_history(end, backs)
         left = self._from_atoms(np.append(start, end - backs))
         brought = (self._waiting[:, None] - earlier) + (left[:, 1:] - left[:, :1])

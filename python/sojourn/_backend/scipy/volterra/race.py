@@ -19,7 +19,7 @@ from .series import GAUSS, GAUSS_WEIGHTS, LOBATTO, TERMS, fitting, tail
 
 _OCTAVES = np.ldexp(1.0, np.arange(-1000, 1001)).astype(float)
 _FARTHEST = 2.0**260
-"""In typical stays. A tail that reaches this far is taken for a power law."""
+"""In long stays. A tail that reaches this far is taken for a power law."""
 _MOST_PIECES = 20_000
 _MOMENT_TOL = 3e-13
 
@@ -64,7 +64,9 @@ class Race:
         left = self.survival(_OCTAVES) / max(self.survival(np.zeros(1))[0], 1e-300)
         self.typical = float(_OCTAVES[np.count_nonzero(left[:-1] > 0.5)])
         longest = float(_OCTAVES[np.count_nonzero(left[:-1] > 1e-280)])
-        self.end = min(longest, self.typical * _FARTHEST)
+        self.long = min(float(_OCTAVES[np.count_nonzero(left[:-1] > 1e-12)]), 2.0**400)
+        """The unit of the moments. With a small shape, it is very far from the typical stay."""
+        self.end = min(longest, self.long * _FARTHEST)
 
     def survival(self, x: Array) -> Array:
         each = np.array([clock.survival(x) for clock in self.clocks])
@@ -110,7 +112,7 @@ class Race:
             chances = np.abs(slopes @ GAUSS_WEIGHTS)
             rough = np.zeros(len(low), bool)
             for power in range(order + 1):
-                reach = (high / self.typical) ** power
+                reach = (high / self.long) ** power
                 rough |= (errors * reach > tol * (chances @ reach)[:, None] + floor * reach).any(0)
             middle = (low + high) / 2
             rough &= high - low > 1e-300
@@ -173,7 +175,7 @@ def race(laws: Sequence[Parts], age: float) -> Array:
 
 def _outcome(stay: Race, wins: Wins, exit: int) -> tuple[float, float, float]:
     times, chances = stay.atoms(exit)
-    x = np.append(wins.points, times[chances > 0]) / stay.typical
+    x = np.append(wins.points, times[chances > 0]) / stay.long
     masses = np.append(wins.masses[exit], chances[chances > 0])
     last, before = (
         (x > _FARTHEST / 2**k) & (x < 2 * _FARTHEST / 2**k) & (masses != 0) for k in (1, 2)
@@ -190,4 +192,4 @@ def _outcome(stay: Race, wins: Wins, exit: int) -> tuple[float, float, float]:
         return 0.0, 0.0, 0.0
     mean = summed(masses / chance * x)
     variance = summed(masses / chance * (x - mean) ** 2) if mean < math.inf else math.inf
-    return chance, mean * stay.typical, max(variance, 0.0) * stay.typical * stay.typical
+    return chance, mean * stay.long, max(variance, 0.0) * stay.long * stay.long
