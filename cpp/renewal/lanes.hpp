@@ -82,32 +82,30 @@ Lanes evaluate(const std::array<double, count>& series, const Lanes& y) {
     return values;
 }
 
-/// The Chebyshev moments of point masses in [-1, 1], gathered lane by lane.
+/// The Chebyshev moments of point masses in [-1, 1], gathered in four lanes each.
 class Moments {
 public:
+    /// Each lane runs four recurrences side by side, which hides the wait for their last terms.
     void include(const Lanes& masses, const Lanes& y) {
 #pragma omp simd
-        for (std::size_t q = 0; q < terms; ++q) {
-            const double twice = 2 * y[q];
-            double now = masses[q], next = now * y[q];
-#pragma GCC unroll 16
-            for (std::size_t k = 0; k < terms; ++k) {
-                parts_[k][q] += now;
-                const double after = twice * next - now;
-                now = next, next = after;
+        for (std::size_t q = 0; q < 4; ++q) {
+            double a = masses[q], b = masses[q + 4], c = masses[q + 8], d = masses[q + 12];
+            const double ya = y[q], yb = y[q + 4], yc = y[q + 8], yd = y[q + 12];
+            double a1 = a * ya, b1 = b * yb, c1 = c * yc, d1 = d * yd;
+#pragma GCC unroll 8
+            for (std::size_t k = 0; k < terms; k += 2) {
+                parts_[4 * k + q] += (a + b) + (c + d);
+                parts_[4 * k + 4 + q] += (a1 + b1) + (c1 + d1);
+                a = 2 * ya * a1 - a, a1 = 2 * ya * a - a1;
+                b = 2 * yb * b1 - b, b1 = 2 * yb * b - b1;
+                c = 2 * yc * c1 - c, c1 = 2 * yc * c - c1;
+                d = 2 * yd * d1 - d, d1 = 2 * yd * d - d1;
             }
         }
     }
 
     /// Adds in rounds of halves, so that no sum is taken across the lanes of one vector.
-    Lanes total() const {
-        alignas(64) std::array<double, terms * terms / 2> half;
-        for (std::size_t k = 0; k < terms; ++k) {
-#pragma omp simd
-            for (std::size_t q = 0; q < 8; ++q) half[8 * k + q] = parts_[k][q] + parts_[k][q + 8];
-        }
-        return {pairs(pairs(pairs(half)))};
-    }
+    Lanes total() const { return {pairs(pairs(parts_))}; }
 
 private:
     template <std::size_t count>
@@ -118,7 +116,7 @@ private:
         return sums;
     }
 
-    Block parts_{};
+    alignas(64) std::array<double, 4 * terms> parts_{};
 };
 
 }  // namespace sojourn::renewal

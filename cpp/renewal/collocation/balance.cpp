@@ -12,27 +12,41 @@ namespace sojourn::renewal {
 namespace {
 
 constexpr std::size_t none = static_cast<std::size_t>(-1);
+constexpr Block identity = [] {
+    Block block{};
+    for (std::size_t k = 0; k < terms; ++k) block[k][k] = 1;
+    return block;
+}();
 
-/// Gauss-Jordan by operations on columns, with partial pivoting.
+/// Gauss-Jordan in place, by operations on columns, with partial pivoting.
 SOJOURN_VECTORISED Block inverse(Block a) noexcept {
-    Block result{};
-    for (std::size_t k = 0; k < terms; ++k) result[k][k] = 1;
+    std::array<std::size_t, terms> swapped;
     for (std::size_t k = 0; k < terms; ++k) {
         std::size_t best = k;
+        double largest = std::abs(a[k][k]);
         for (std::size_t j = k + 1; j < terms; ++j) {
-            if (std::abs(a[j][k]) > std::abs(a[best][k])) best = j;
+            best = std::abs(a[j][k]) > largest ? j : best;
+            largest = std::max(largest, std::abs(a[j][k]));
         }
-        const double scale = 1 / a[best][k];
-        const Lanes pivot = affine(0, scale, a[best]), record = affine(0, scale, result[best]);
-        a[best] = a[k], result[best] = result[k];
-        for (std::size_t j = 0; j < terms; ++j) {
-            const double factor = -a[j][k];
-            add(a[j], pivot, factor);
-            add(result[j], record, factor);
+        // Row k is used up, and makes room for that of the inverse.
+        const Lanes kept = affine(1, -1, identity[k]);
+        Lanes pivot = a[best] * kept;
+        add(pivot, identity[k]);
+        pivot = affine(0, 1 / a[best][k], pivot);
+        a[best] = a[k], swapped[k] = best;
+        for (Lanes& column : a) {
+            const double factor = -column[k];
+#pragma omp simd
+            for (std::size_t q = 0; q < terms; ++q)
+                column[q] = column[q] * kept[q] + factor * pivot[q];
         }
-        a[k] = pivot, result[k] = record;
+        a[k] = pivot;
     }
-    return result;
+    for (std::size_t k = terms; k--;) {
+        if (swapped[k] == k) continue;
+        for (Lanes& column : a) std::swap(column[k], column[swapped[k]]);
+    }
+    return a;
 }
 
 SOJOURN_VECTORISED void add_to(Block& total, const Block& a, const Block& b) noexcept {

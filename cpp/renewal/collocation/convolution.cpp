@@ -115,6 +115,25 @@ double convolve(const Basis& b, const Profile& survival, double chance, const Sp
     return chance * entered - sum(total);
 }
 
+/// The chance that one stay has ended by each lag. Neighbours in a piece share an evaluation.
+Lanes ended_by(const Profile& survival, double chance, const Lanes& lags) {
+    const auto ends = survival.ends();
+    Lanes ended, staying{};
+    Range own{0, 0};
+    for (std::size_t k = 0; k < terms; ++k) {
+        ended[k] = lags[k] < 0 ? 0 : chance;
+        if (lags[k] < 0 || lags[k] >= ends.back()) continue;
+        if (lags[k] < own.near || lags[k] >= own.far) {
+            const std::size_t g = piece_at(ends, lags[k]);
+            own = {ends[g], ends[g + 1]};
+            const Lanes y = affine(-1, 2 / (own.far - own.near), affine(-own.near, 1, lags));
+            staying = evaluate(survival.series(g), y);
+        }
+        ended[k] -= staying[k];
+    }
+    return ended;
+}
+
 /// Calls visit(masses, range) for nodes and a part of a piece that together cover [0, x].
 template <class Visit>
 void cover(const Basis& b, const Profile& profile, double x, Visit visit) {
@@ -148,12 +167,17 @@ SOJOURN_VECTORISED Lanes at_nodes(const Basis& b, const Profile& survival, const
 
 SOJOURN_VECTORISED Lanes at_nodes(const Basis& b, const Profile& survival, double chance,
                                   const Spikes& entries, Step step) noexcept {
-    Lanes values;
-    for (std::size_t k = 0; k < terms; ++k) {
-        // A step ends before a kink, even where rounding puts the kink a little earlier.
-        const double short_by = k + 1 < terms ? 0 : 4 * epsilon * (step.start + step.width);
-        values[k] =
-            convolve(b, survival, chance, entries, step.start, offset(b, step.width, k) - short_by);
+    Lanes offsets, values{};
+    for (std::size_t k = 0; k < terms; ++k) offsets[k] = offset(b, step.width, k);
+    // A step ends before a kink, even where rounding puts the kink a little earlier.
+    offsets.back() -= 4 * epsilon * (step.start + step.width);
+    if (entries.atoms().size() == 1) {
+        const Atom only = entries.atoms().front();
+        add(values, ended_by(survival, chance, affine(step.start - only.time, 1, offsets)),
+            only.mass);
+    } else {
+        for (std::size_t k = 0; k < terms; ++k)
+            values[k] = convolve(b, survival, chance, entries, step.start, offsets[k]);
     }
     return values;
 }
