@@ -52,6 +52,7 @@ RESULTS ?= build/bench
 bench: .venv-bench/.peers
 	$(MAKE) build VENV=.venv-bench
 	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+		SOJOURN_WHEEL=$(wildcard $(WHEELHOUSE)/sojourn-*.whl) SOJOURN_NATIVE=$(NATIVE) \
 		.venv-bench/bin/python -m pytest -q -W ignore --benchmark-quiet --results=$(RESULTS) \
 		$(addprefix --public=,$(PUBLIC)) $(addprefix --against=,$(AGAINST)) $(BENCH)
 
@@ -72,7 +73,7 @@ build/docs-tools/.tools: docs/requirements.txt
 	touch $@
 
 # The sdist, and from it a wheel for this system. docs/installing.md describes these targets.
-.PHONY: wheel test-wheel test-oldest test-old-cpu test-clang native bench-wheel
+.PHONY: wheel test-wheel test-oldest test-old-cpu test-clang native
 WHEELHOUSE ?= dist
 NATIVE ?= build/native-package
 CLANG ?= clang++
@@ -101,10 +102,6 @@ test-clang:
 native: $(VENV)/.tools
 	CXXFLAGS=-march=native $(BIN)/python -m pip install -q --no-build-isolation --no-deps --upgrade \
 		--target $(NATIVE) . -C build-dir=build/native -C cmake.define.SOJOURN_DISPATCH=OFF
-
-bench-wheel: build
-	SOJOURN_WHEEL=$(wildcard $(WHEELHOUSE)/sojourn-*.whl) SOJOURN_NATIVE=$(NATIVE) \
-		$(BIN)/python -m pytest -q benchmarks/test_wheel.py
 
 # Each sanitizer has a build and an environment of its own. Python is not built with it, so its
 # library is loaded first. ASAN_TESTS and TSAN_TESTS take pytest's arguments.
