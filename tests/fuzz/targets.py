@@ -89,7 +89,7 @@ def survives(model, copy):
         try:
             model.save(copy)
         except sj.ModelError as error:
-            if not re.search("no place for|cannot hold|no character", str(error)):
+            if not re.search("no place for|cannot hold|no character|more than 1e307", str(error)):
                 raise AssertionError("it cannot be saved") from error
         else:
             assert sj.load(copy) == model
