@@ -97,3 +97,12 @@ def test_a_solved_system_pickles():
 def test_a_mistake_is_named(make, words):
     with pytest.raises(sj.ModelError, match=words):
         make()
+
+
+def test_a_network_with_names_and_blocks_as_nodes_loads_back_equal(tmp_path):
+    nodes = {1: sj.parallel("a", "b"), 2: "c"}
+    block = sj.network([("s", 1), (1, 2), (2, "t")], source="s", sink="t", nodes=nodes)
+    model = sj.System(dict.fromkeys("abc", 0.9), block)
+    loaded = sj.load(model.save(tmp_path / "model.toml"))
+    assert loaded == model
+    assert loaded.availability() == pytest.approx(0.99 * 0.9, rel=1e-14)

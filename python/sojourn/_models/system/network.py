@@ -57,6 +57,7 @@ def network(
         linked(node, "nodes"): as_input(item, f'network, nodes, "{node}"')
         for node, item in check.mapping(nodes, "network, nodes").items()
     }
+    fallible = {node: fallible[node] for node in known if node in fallible}
     options = ("source", first), ("sink", last), ("links", tuple(ends)), ("nodes", tuple(fallible))
     return Block("network", [*inputs, *fallible.values()], options)
 
