@@ -50,6 +50,12 @@ double scale_of(const Question& question, const Sensitivity& found, double horiz
     return states * (question.total ? horizon : 1) + edges;
 }
 
+/// Whether the age leaves a branch no chance that doubles can hold.
+bool is_outlived(const Stay& stay, std::size_t k) {
+    return stay.age > 0 && !stay.probabilities.empty() && stay.probabilities[k] < 1e-100 &&
+           stay.laws[k].hazard(stay.age) > 600;
+}
+
 /// Adds one race's derivatives. To age is to shift every law the other way.
 void record(const Variation& variation, const Stay& stay, std::size_t state, std::size_t first_edge,
             std::size_t first, double factor, Sensitivity& found) {
@@ -117,7 +123,7 @@ Sensitivity sensitivity(const Kernel& kernel, const Question& question,
         }
         const std::size_t count = stay.probabilities.empty() ? stay.laws.size() : 1;
         for (std::size_t k = 0; k < stay.laws.size(); k += count) {
-            if (stay.age > 0 && std::isinf(stay.laws[k].hazard(stay.age))) continue;
+            if (is_outlived(stay, k)) continue;
             const Variation variation =
                 vary(std::span(stay.laws).subspan(k, count), stay.age,
                      std::span(payoffs).subspan(k, count), t, tolerance, context);

@@ -72,7 +72,11 @@ class Race final : public Block {
 public:
     Race(Slot out, std::vector<LawForm> laws, Slot age)
         : out_(out), laws_(std::move(laws)), age_(age) {
-        for (const LawForm& law : laws_) wanted_.push_back(law.numbers.varies());
+        for (const LawForm& law : laws_) {
+            const std::size_t first = wanted_.size();
+            wanted_.resize(first + law.numbers.size());
+            for (const auto& term : law.numbers.terms) wanted_[first + term.position] = 1;
+        }
         const auto is = [&](std::size_t e, Family family) {
             return laws_[e].families == std::vector{family} && laws_[e].counts[0] <= 2;
         };

@@ -14,7 +14,8 @@ struct RaceWorth {
     double time, value;
 };
 
-/// The slopes of J by the numbers of each `wanted` law, one law after another, and last by the age.
+/// The slopes of J by the numbers of the laws, one law after another, and last by the age. Only
+/// those that `wanted` marks, in the same order, are sure to be right.
 ///
 /// J is linear in the survival of a clock e. Its density there is the rate at which J is earned
 /// while the others last, less what e's own win would bring. So a slope is the integral of that

@@ -237,12 +237,54 @@ def test_a_tiny_reliability_keeps_the_digits_of_its_gradient():
 @pytest.mark.parametrize(
     ("measure", "arguments", "slope"), [("mttf", {}, 1), ("reliability", {"t": 4}, 0.25 / np.e)]
 )
-def test_a_branch_that_the_age_has_outlived_adds_no_slope(backend, measure, arguments, slope):
+@pytest.mark.parametrize("law", [sj.Uniform(low=0, high=1), sj.Weibull(shape=4, scale=0.1)])
+def test_a_branch_that_the_age_has_outlived_adds_no_slope(backend, law, measure, arguments, slope):
     moves = [
-        sj.Transition("a", "b", sj.Uniform(low=0, high=1), probability=0.5),
+        sj.Transition("a", "b", law, probability=0.5),
         sj.Transition("a", "c", sj.Exponential(mean=4), probability=0.5),
     ]
     f = sj.SemiMarkov(moves, up=["a"], age=2).compile(
         measure, parameters=["a->c.mean"], **arguments
     )
     assert f.gradient([4])[0] == pytest.approx(slope, rel=1e-6)
+
+
+def test_a_slope_that_is_not_asked_for_need_not_converge(backend):
+    # The slope by the shift is an integral of a density that doubles do not resolve.
+    moves = [
+        sj.Transition("a", "b", sj.Gamma(shape=0.17, scale=40, shift=5)),
+        sj.Transition("a", "c", sj.Uniform(low=5, high=6)),
+    ]
+    f = sj.SemiMarkov(moves, up=["a", "b"]).compile("availability", parameters=["a->b.scale"])
+    # The integral of the gamma cdf over [0, 1].
+    _, slope = precise(
+        lambda x: (
+            mp.gammainc(0.17, 0, 1 / x[0], regularized=True)
+            - 0.17 * x[0] * mp.gammainc(1 + mp.mpf(0.17), 0, 1 / x[0], regularized=True)
+        ),
+        [40],
+    )
+    assert f.gradient([40]) == pytest.approx(slope, rel=1e-6)
+
+
+@pytest.mark.parametrize("shape", [0.05, 0.25, 0.6])
+@pytest.mark.parametrize("shift", [1e-3, 300])
+def test_slopes_of_a_race_with_an_infinite_density_after_a_shift(backend, shape, shift):
+    moves = [
+        sj.Transition("a", "b", sj.Gamma(shape=shape, scale=400, shift=shift)),
+        sj.Transition("a", "c", sj.Exponential(mean=100)),
+    ]
+    names = ["a->b.shape", "a->b.scale", "a->b.shift", "a->c.mean"]
+    f = sj.SemiMarkov(moves, up=["a", "b"]).compile("availability", parameters=names)
+    _, slopes = precise(lambda x: mp.exp(-x[2] / x[3]) * (1 + x[1] / x[3]) ** -x[0], f.x0)
+    assert f.gradient(f.x0) == pytest.approx(slopes, rel=1e-7)
+
+
+def test_a_loop_in_a_memoryless_stay_has_no_slope():
+    moves = [
+        sj.Transition("up", "down", sj.Exponential(mean=3657)),
+        sj.Transition("up", "up", sj.Gamma(shape=3870, scale=0.5)),
+        sj.Transition("down", "up", sj.Deterministic(20)),
+    ]
+    f = sj.SemiMarkov(moves, up=["up"]).compile("availability", parameters=["up->up.scale"])
+    assert f.gradient(f.x0)[0] == pytest.approx(0, abs=1e-12)

@@ -158,7 +158,7 @@ def _terms(
     if stay.probabilities:
         yield form.probabilities, np.array(wins)
     for e, (law, own) in enumerate(zip(stay.laws, form.laws, strict=True)):
-        if math.isinf(passed[e]):  # A branch that cannot last until the age has no chance.
+        if passed[e] > 600 and shares[e] < 1e-100:  # The age leaves this branch no chance.
             continue
         slopes = np.zeros((len(own.numbers.base) + 1, len(x)))
         if len(own.numbers.slots):

@@ -30,9 +30,17 @@ def corners(law: Parts) -> list[float]:
 
 
 def between(
-    integrand: Callable[[Array], Array], cuts: Iterable[float], low: float, high: float, tol: float
+    integrand: Callable[[Array], Array],
+    cuts: Iterable[float],
+    low: float,
+    high: float,
+    tol: float,
+    beside: Array | float = 0.0,
 ) -> Array:
-    """The tanh-sinh rule from cut to cut. The integrand gives a row for each integral."""
+    """The tanh-sinh rule from cut to cut. The integrand gives a row for each integral.
+
+    `beside` is the size of what each integral will be added to.
+    """
     ends = np.unique([low, high, *(cut for cut in cuts if low < cut < high)])[:, None]
     left, right, step, before = ends[:-1], ends[1:], 0.25, None
     while step >= _FINEST_STEP:
@@ -43,7 +51,7 @@ def between(
         inside = (x > left) & (x < right)
         terms = integrand(x[inside]) * (step * np.pi * np.cosh(u) * inset / (1 + fade))[inside]
         sums, sizes = terms.sum(axis=1), np.abs(terms).sum(axis=1)
-        if before is not None and (np.abs(sums - before) <= tol * sizes).all():
+        if before is not None and (np.abs(sums - before) <= tol * (sizes + beside)).all():
             return sums
         before, step = sums, step / 2
     raise Declined("the integrals of its laws did not converge.")

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
-from ...._types import Array
+from ...._types import Array, Indices
 from ... import tape_types as forms
-from ...law_types import Parts
+from ...law_types import Family, Part, Parts
 from .. import laws, renewal
 from .block import Step, pull
 from .quadrature import between, corners
@@ -17,6 +18,8 @@ from .slopes import atoms, cdf_slopes, law_at
 
 _SAME_TIME = 1e-12
 _LAST_HAZARD = 120
+_ORDERS: dict[int, int] = {Family.WEIBULL: 0, Family.GAMMA: 0, Family.TABLE: 1}
+"""Which of a family's numbers is the power with which its cdf starts."""
 
 
 class Survival(Step):
@@ -62,6 +65,19 @@ class Clocks:
             if time > self.age or not self.age
         ]
 
+    def spikes(self) -> list[tuple[int, int, Part]]:
+        """Each part that is alone in starting with an infinite density, with its clock and the
+        place of its slopes."""
+        found = []
+        for j, law in enumerate(self.laws):
+            firsts = accumulate((2 + len(part.numbers) for part in law), initial=0)
+            for first, part in zip(firsts, law, strict=False):
+                place = _ORDERS.get(part.family)
+                if place is not None and part.numbers[place] < 1 and part.shift >= self.age:
+                    found.append((j, first, part))
+        starts = [part.shift for *_, part in found]
+        return [spike for spike in found if starts.count(spike[2].shift) == 1]
+
     def end(self) -> float:
         ends = [laws.quantile(law, np.ones(1)).item() for law in self.laws]
         x = np.array(
@@ -101,10 +117,11 @@ class Race(Step):
             adjoints[self._form.age] += factor * laws.density(law, age).item()
             if len(form.numbers.slots):
                 by_age = factor * cdf_slopes(law, age)[:, 0] if race.age else 0
-                pull(form.numbers, _race_slopes(race, e, g) + by_age, adjoints)
+                slopes = _race_slopes(race, e, g, form.numbers.positions)
+                pull(form.numbers, slopes + by_age, adjoints)
 
 
-def _race_slopes(race: Clocks, e: int, g: Array) -> Array:
+def _race_slopes(race: Clocks, e: int, g: Array, wanted: Indices) -> Array:
     law, rivals = race.laws[e], [j for j in range(len(race.laws)) if j != e]
 
     def gain(x: Array) -> Array:
@@ -112,8 +129,26 @@ def _race_slopes(race: Clocks, e: int, g: Array) -> Array:
         wins = sum((g[j] - g[e]) * race.last(x, e, j) * race.density(j, x) for j in rivals)
         return g[-1] * race.last(x, e) + wins
 
+    # An infinite density is taken out of the integrand, with the factor that it has at its start.
+    slopes, spikes = 0 * cdf_slopes(law, np.zeros(1))[:, 0], []
+    end, unit = race.end(), np.eye(len(slopes))
+    for j, first, part in race.spikes():
+        x, alone = np.array([max(np.nextafter(part.shift, math.inf), 1e-290)]), (part,)
+        if j == e:
+            factor = -unit[first + 1] * gain(x)
+        else:
+            share = (g[j] - g[e]) * race.last(x, e, j) * math.exp(race.passed[j])
+            factor = share * cdf_slopes(law, x)[:, 0]
+        left = np.exp(-laws.hazard(alone, np.array([race.age, end])))
+        slopes[wanted] -= factor[wanted] * part.weight * (left[0] - left[1])
+        spikes.append((factor, alone))
+
+    def integrand(x: Array) -> Array:
+        taken = sum(np.outer(factor, laws.density(alone, x)) for factor, alone in spikes)
+        return (cdf_slopes(law, x) * gain(x) - taken)[wanted]
+
     cuts = [cut for clock in race.laws for cut in corners(clock)]
-    slopes = -between(lambda x: cdf_slopes(law, x) * gain(x), cuts, race.age, race.end(), 1e-8)
+    slopes[wanted] -= between(integrand, cuts, race.age, end, 1e-8, np.abs(slopes[wanted]))
     for j in rivals:
         for x, chance, _ in race.atoms(j):
             slopes -= (g[j] - g[e]) * chance * race.last(x, e, j) * cdf_slopes(law, x)[:, 0]
