@@ -85,6 +85,44 @@ def test_an_optimum_at_a_kink():
     assert best.parameters["p.mttr"] == pytest.approx(7, abs=1e-4)
 
 
+def serviced(life, interval="interval"):
+    """A breakdown costs so much that the best service comes just before the earliest one."""
+    transitions = [
+        sj.Transition("running", "broken", life),
+        sj.Transition("running", "service", sj.Deterministic(sj.Parameter(interval, 150))),
+        sj.Transition("broken", "running", sj.Deterministic(500)),
+        sj.Transition("service", "running", sj.Exponential(mean=5)),
+    ]
+    return sj.SemiMarkov(transitions, up=["running"])
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        sj.Uniform(low=100, high=200),
+        sj.Exponential(mean=100, shift=100),
+        sj.Empirical([100, 170, 300]),
+    ],
+)
+@pytest.mark.parametrize("objective", ["availability", lambda model: model.availability()])
+def test_the_best_service_comes_just_before_the_earliest_failure(life, objective):
+    best = sj.optimise(serviced(life), objective, {"interval": (10, 400)}, minimise=False, starts=1)
+    assert best.parameters["interval"] == pytest.approx(100, rel=1e-6)
+    assert best.value == pytest.approx(100 / 105, abs=1e-8)
+
+
+def test_several_kinks_are_found_beside_a_budget_that_is_shared():
+    earliest = {"x": 70, "y": 130}
+    parts = {n: serviced(sj.Exponential(mean=99, shift=low), n) for n, low in earliest.items()}
+    parts |= {name: sj.Component(failure_rate=1e-3, repair_rate=0.3) for name in "ab"}
+    costs = {"a.repair_rate": 1, "b.repair_rate": 1}
+    bounds = dict.fromkeys(earliest, (10, 400)) | dict.fromkeys(costs, (0.01, 10))
+    system = sj.System(parts, sj.series(*parts))
+    best = sj.optimise(system, "availability", bounds, costs=costs, budget=2, starts=1)
+    assert list(best.parameters.values()) == pytest.approx([70, 130, 1, 1], rel=1e-3)
+    assert best.value == pytest.approx(70 / 75 * 130 / 135 / 1.001**2, abs=1e-8)
+
+
 def test_the_highest_of_several_peaks_is_found(engine):
     def wavy(model):
         x = model.parameters["interval"]

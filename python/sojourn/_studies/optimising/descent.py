@@ -2,6 +2,9 @@
 
 The score and the conditions are put on scales of order one, logarithmic where they are positive,
 so that one tolerance serves an unavailability of 1e-12 as well as a cost in millions.
+
+SLSQP takes the score to be smooth, and stops short of a kink or a jump, such as an overhaul just
+before the earliest failure. Steps along single parameters go the rest of the way.
 """
 
 from __future__ import annotations
@@ -16,7 +19,7 @@ import numpy as np
 
 from ... import _checks as check
 from ..._errors import AccuracyError, ModelError
-from ..._types import Array
+from ..._types import Array, Mask
 from .formula import Formula, number
 from .landscape import Box as Box
 from .landscape import Landscape
@@ -31,6 +34,10 @@ _WALL = 1e6
 """The score where there is none. A line search backs away from it."""
 _ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-7
 _PATIENCE = 4
+_PROBE, _FINEST = 1e-7, 1e-10
+"""The step that looks for a gain along one parameter, and the last that closes on a kink."""
+_SLOPING = 1e-3
+"""A slope, or a change of slope over one probe, that no smooth optimum has."""
 
 
 @np.errstate(all="ignore")
@@ -123,13 +130,29 @@ class _Search:
         self._formulas = [_gap(ends[0], ends[1], seen, condition=False)] + [
             _gap(c.lesser, c.greater, seen, condition=True) for c in problem.conditions
         ]
-        rows = np.array([np.broadcast_to(f.value(inputs), len(points)) for f in self._formulas]).T
+        rows = self._rows(inputs)
         rows[~sound] = np.nan
         keys = [self._key(row) for row in rows]
         self.ranking = sorted(np.flatnonzero(sound), key=keys.__getitem__)
         self.best, self._best_row = points[self.ranking[0]], rows[self.ranking[0]]
+        self._lead, self._lead_row = self.best, self._best_row  # The best of the present descent.
         self._last: tuple[bytes, Array, Array] | None = None
         self.settled = True
+
+    def _rows(self, inputs: Array) -> Array:
+        count = inputs.shape[1]
+        rows = np.array([np.broadcast_to(f.value(inputs), count) for f in self._formulas]).T
+        rows[np.isnan(inputs).any(axis=0)] = np.nan
+        return rows
+
+    def _leads(self, u: Array, row: Array) -> bool:
+        """Whether it is the best point of this descent, which is then remembered."""
+        if (key := self._key(row)) >= self._key(self._lead_row):
+            return False
+        self._lead, self._lead_row = u, row.copy()
+        if key < self._key(self._best_row):
+            self.best, self._best_row = self._lead, self._lead_row
+        return True
 
     def _violations(self, row: Array) -> Array:
         excess = np.where(self._equal, np.abs(row[1:]) - _EQUAL, -row[1:] - _SLACK)
@@ -149,8 +172,7 @@ class _Search:
             inputs, slopes = self._landscape.sloped(inside)
             found = [formula.slope(inputs, slopes) for formula in self._formulas]
             row = np.array([np.nan if np.isnan(inputs).any() else value for value, _ in found])
-            if self._key(row) < self._key(self._best_row):
-                self.best, self._best_row = inside, row.copy()
+            self._leads(inside, row)
             gradients = np.array([np.broadcast_to(slope, len(u)) for _, slope in found])
             walls = np.where(np.arange(len(row)) == 0, _WALL, -_WALL)
             row = np.where(np.isnan(row), walls, np.nan_to_num(row, posinf=_WALL, neginf=-_WALL))
@@ -159,25 +181,61 @@ class _Search:
 
     def descend_from(self, u: Array) -> None:
         """SLSQP begins again where it stopped short, which clears its estimate of the curvature."""
+        self._lead, self._lead_row, self._last = u, np.full_like(self._best_row, np.nan), None
+        held = np.zeros(len(u), bool)
         for _ in range(_ROUNDS):
             before, path = self._at(u)[0][0], [u]
             with suppress(_Stalled):
-                path.append(self._slsqp(path))
+                path.append(u if held.all() else self._slsqp(path, held))
+            feasible = not self._key(self._lead_row)[0]
+            kinks = self._close_on_kinks() if feasible else held
             u = np.clip(np.nan_to_num(path[-1]), 0, 1)
-            if (after := self._at(u)[0][0]) == _WALL or abs(before - after) < _SETTLED:
+            if feasible and (kinks.any() or self._at(u)[0][0] > self._lead_row[0]):
+                u = self._lead
+            after = self._at(u)[0][0]
+            if after == _WALL or (abs(before - after) < _SETTLED and not (kinks & ~held).any()):
                 return
+            held = kinks
         if len(path) > _ITERATIONS and after <= self._best_row[0] + _SETTLED:
             self.settled = False
 
-    def _slsqp(self, path: list[Array]) -> Array:
+    def _close_on_kinks(self) -> Mask:
+        """Follows each parameter that still gains, and says which then lie on a kink or a jump."""
+        kinks = np.zeros(len(self._lead), bool)
+        for axis in np.flatnonzero(np.abs(self._at(self._lead)[1][0]) > _SLOPING).tolist():
+            points, rows = self._beside(axis, _PROBE)
+            gains = self._lead_row[0] - rows[:, 0] > _SLOPING * _PROBE
+            if any(map(self._leads, points[gains], rows[gains])):
+                self._follow(axis)
+                points, rows = self._beside(axis, _PROBE)
+            bend = rows[:, 0].sum() - 2 * self._lead_row[0]
+            kinks[axis] = 0 < self._lead[axis] < 1 and not bend < _SLOPING * _PROBE
+        return kinks
+
+    def _follow(self, axis: int) -> None:
+        """Doubles the step for as long as it gains, and then halves it."""
+        step = _PROBE
+        while any(map(self._leads, *self._beside(axis, step))):
+            step *= 2
+        while (step := step / 2) > _FINEST:
+            any(map(self._leads, *self._beside(axis, step)))
+
+    def _beside(self, axis: int, step: float) -> tuple[Array, Array]:
+        """The points on either side of the leading one, and their results."""
+        points = np.tile(self._lead, (2, 1))
+        points[:, axis] = np.clip(points[:, axis] + [-step, step], 0, 1)
+        return points, self._rows(self._landscape.inputs(points))
+
+    def _slsqp(self, path: list[Array], held: Mask) -> Array:
         """Goes on from the end of the path, and adds each step to it."""
         from scipy.optimize import minimize
 
         results: deque[Array] = deque(maxlen=_PATIENCE)
 
         def note(u: Array) -> None:
+            # Newer scipy tells of a step's first trial, which may be the same bound each time.
             path.append(u.copy())
-            results.append(self._at(u)[0])
+            results.append(np.append(self._at(u)[0], np.nan_to_num(self._lead_row[0])))
             if len(results) == _PATIENCE and np.ptp(np.array(results), axis=0).max() < _SETTLED:
                 raise _Stalled
 
@@ -194,9 +252,9 @@ class _Search:
             return minimize(
                 lambda u: self._at(u)[0][0],
                 path[-1],
-                jac=lambda u: self._at(u)[1][0].copy(),
+                jac=lambda u: np.where(held, 0, self._at(u)[1][0]),
                 method="SLSQP",
-                bounds=[(0, 1)] * len(path[-1]),
+                bounds=np.where(held[:, None], path[-1][:, None], [0, 1]),
                 callback=note,
                 constraints=[group(*kind) for kind in kinds if kind[1].any()],
                 options={"ftol": 1e-13, "maxiter": _ITERATIONS},
