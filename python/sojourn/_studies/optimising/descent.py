@@ -205,12 +205,14 @@ class _Search:
         for axis in np.flatnonzero(np.abs(self._at(self._lead)[1][0]) > _SLOPING).tolist():
             points, rows = self._beside(axis, _PROBE)
             gains = self._lead_row[0] - rows[:, 0] > _SLOPING * _PROBE
-            if any(map(self._leads, points[gains], rows[gains])):
+            if self._bends(axis, rows) or any(map(self._leads, points[gains], rows[gains])):
                 self._follow(axis)
-                points, rows = self._beside(axis, _PROBE)
-            bend = rows[:, 0].sum() - 2 * self._lead_row[0]
-            kinks[axis] = 0 < self._lead[axis] < 1 and not bend < _SLOPING * _PROBE
+                kinks[axis] = self._bends(axis, self._beside(axis, _PROBE)[1])
         return kinks
+
+    def _bends(self, axis: int, sides: Array) -> bool:
+        bend = sides[:, 0].sum() - 2 * self._lead_row[0]
+        return bool(0 < self._lead[axis] < 1 and not bend < _SLOPING * _PROBE)
 
     def _follow(self, axis: int) -> None:
         """Doubles the step for as long as it gains, and then halves it."""
