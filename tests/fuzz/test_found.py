@@ -1,5 +1,8 @@
 """Inputs that `make fuzz` found, each cut down to its cause."""
 
+import subprocess
+import sys
+
 import pytest
 
 import sojourn as sj
@@ -34,3 +37,29 @@ def test_a_reward_beyond_the_floats_is_infinite():
     rewards = {"fee": sj.Reward(transitions={("up", "down"): 1.7e308})}
     model = sj.MarkovChain({("up", "down"): 9, ("down", "up"): 9}, up=["up"], rewards=rewards)
     assert model.reward_rate("fee") == float("inf")
+
+
+def test_a_stay_of_the_least_float_is_fitted():
+    log = {"state": ["up", "down"] * 3, "duration": [5e-324, 12, 1100, 28, 1500, 9]}
+    assert sj.fit(log, "exponential", up=["up"]).model.mttf() == pytest.approx(2600 / 3)
+
+
+EACH_BYTE_OF_THE_FOOTER = """
+import pathlib, pyarrow, pyarrow.parquet, sojourn
+path, model = pathlib.Path("fleet.parquet"), sojourn.example("planned_overhaul")
+table = pyarrow.table({"ship": ["a", "b"], "interval": [3000.0, 4000.0]})
+pyarrow.parquet.write_table(table, path, store_schema=False)
+sound, refused = path.read_bytes(), 0
+for place in range(len(sound) - 8 - int.from_bytes(sound[-8:-4], "little"), len(sound) - 8):
+    for change in (2, 16):
+        path.write_bytes(sound[:place] + bytes([sound[place] ^ change]) + sound[place + 1 :])
+        try:
+            sojourn.sweep(model, path)
+        except sojourn.SojournError:
+            refused += 1
+assert refused
+"""
+
+
+def test_a_damaged_footer_of_a_parquet_file_does_not_end_the_process(tmp_path):
+    subprocess.run([sys.executable, "-c", EACH_BYTE_OF_THE_FOOTER], cwd=tmp_path, check=True)

@@ -48,22 +48,31 @@ class Parquet:
             raise ModelError(
                 f"{nested.partition('.')[0]}: its cells are lists. Give one value for each row."
             )
-        texts = {j for j, column in enumerate(columns) if column.physical_type == "BYTE_ARRAY"}
         fixed = min(layout.num_rows, _BATCH) * sum(max(column.length, 0) for column in columns)
-        unpacked = 0
-        for group in map(layout.row_group, range(layout.num_row_groups)):
-            for j, chunk in enumerate(map(group.column, range(len(columns)))):
-                unpacked += chunk.total_uncompressed_size
-                if not chunk.has_dictionary_page or "DELTA" in " ".join(chunk.encodings):
-                    texts.discard(j)
+        unpacked = sum(layout.row_group(g).total_byte_size for g in range(layout.num_row_groups))
         require_proportion(unpacked + fixed, size_of(self._path), "unpacked, it")
         require_room(fixed, "a batch of its rows", "Leave out the columns of long bytes.")
+        texts = {j: c.path for j, c in enumerate(columns) if c.physical_type == "BYTE_ARRAY"}
+        return self._file(read_dictionary=self._with_dictionaries(texts))
+
+    def _with_dictionaries(self, texts: dict[int, str]) -> list[str]:
+        with self._file() as file:
+            for g in range(file.num_row_groups):
+                if not texts or not (group := file.metadata.row_group(g)).num_rows:
+                    continue
+                # On a damaged chunk, pyarrow's `column` aborts the process where reading raises.
+                next(file.iter_batches(1, [g], list(texts.values()), use_threads=False), None)
+                texts = {j: path for j, path in texts.items() if _has_dictionary(group.column(j))}
+        return list(texts.values())
+
+    def _file(self, **options: Any) -> Any:
         return self._parquet.ParquetFile(
-            self._path,
-            buffer_size=1 << 16,
-            pre_buffer=False,
-            read_dictionary=[columns[j].path for j in texts],
+            self._path, buffer_size=1 << 16, pre_buffer=False, **options
         )
+
+
+def _has_dictionary(chunk: Any) -> bool:
+    return chunk.has_dictionary_page and "DELTA" not in " ".join(chunk.encodings)
 
 
 def _cells(values: Any, name: str) -> Cells:

@@ -56,7 +56,7 @@ def markov_p_value(samples: Iterable[Sample]) -> float:
             shapes += len(edges)
             # The longest stay of all ends the time on test, and so says nothing.
             if len(inner := times[:-1] if times[-1] == sample.all[-1] else times):
-                total = -np.log(_exposure(sample.all, inner) / exposure[-1]).sum()
+                total = (math.log(exposure[-1]) - np.log(_exposure(sample.all, inner))).sum()
                 tail = min(
                     gammainc(len(inner), max(total, 0)), gammaincc(len(inner), max(total, 0))
                 )
