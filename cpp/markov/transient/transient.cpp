@@ -15,6 +15,7 @@ namespace {
 /// Up to so many states the dense exponential is used: for sums, for every state, and if all else
 /// has failed.
 constexpr std::size_t few_for_sums = 200, small = 500, dense_at_last = 3000;
+constexpr std::size_t short_sum = 32;
 constexpr double small_tol = 1e-10;
 /// Polynomials that need more terms than this make a chain stiff.
 constexpr double stiff_steps = 2000, patient_steps = 20000, most_steps = 1e7;
@@ -33,11 +34,31 @@ Vector unpadded(const Matrix& m) {
     return values;
 }
 
-void read_into(const Question& question, const double* shares, double* out) {
+/// What the start sums to, by Kahan's method: its rounding would be in every likely answer.
+double mass_of(const Question& question) {
+    double sum = 0, lost = 0;
+    for (const double share : question.initial) {
+        const double term = share - lost, next = sum + term;
+        lost = (next - sum) - term, sum = next;
+    }
+    return sum;
+}
+
+/// The `shares` sum to `span` times what the start sums to.
+void read_into(const Question& question, const double* shares, double span, double* out) {
     const std::size_t n = question.initial.size();
     if (question.weights.empty()) std::copy_n(shares, n, out);
-    for (std::size_t k = 0; k < question.sums(); ++k)
-        out[k] = dot(shares, question.row(k).data(), n);
+    for (std::size_t k = 0; k < question.sums(); ++k) {
+        const Values row = question.row(k);
+        out[k] = dot(shares, row.data(), n);
+        if (n <= short_sum || !(out[k] > span / 2) ||
+            !std::ranges::all_of(row, [](double weight) { return weight == 0 || weight == 1; }))
+            continue;
+        // A long sum of nearly everything has lost its last digits, which its complement has kept.
+        double rest = 0;
+        for (std::size_t i = 0; i < n; ++i) rest += (1 - row[i]) * shares[i];
+        out[k] = span * mass_of(question) - rest;
+    }
 }
 
 Answer densely(Chain chain, const Question& question, Values times, bool total, Context& context) {
@@ -47,7 +68,7 @@ Answer densely(Chain chain, const Question& question, Values times, bool total, 
     const Matrix rows = by_squaring(chain, start, times, total, context);
     Vector values(times.size() * question.width());
     for (std::size_t i = 0; i < times.size(); ++i)
-        read_into(question, rows[i], values.data() + i * question.width());
+        read_into(question, rows[i], total ? times[i] : 1, values.data() + i * question.width());
     return {std::move(values), 4 * epsilon, "matrix exponential"};
 }
 
@@ -215,14 +236,14 @@ Answer at_any_times(const Question& question, Values times, bool total, LazyLimi
         double* row = values.data() + i * width;
         if (times[i] == infinity) {
             const auto [shares, error] = settle({});
-            read_into(question, shares.data(), row);
+            read_into(question, shares.data(), 1, row);
             answer.error = std::max(answer.error, error);
             if (inner.empty()) answer.method = settle.method;
         } else if (times[i] > 0) {
             const std::size_t place = std::ranges::lower_bound(inner, times[i]) - inner.begin();
             std::copy_n(answer.values.data() + place * width, width, row);
         } else if (!total) {
-            read_into(question, question.initial.data(), row);
+            read_into(question, question.initial.data(), 1, row);
         }
     }
     answer.values = std::move(values);
@@ -232,7 +253,7 @@ Answer at_any_times(const Question& question, Values times, bool total, LazyLimi
 /// The methods for large chains take a start that sums to one.
 template <class Solve>
 Answer with_unit_mass(Question question, const Solve& solve) {
-    const double mass = sum_of(question.initial);
+    const double mass = mass_of(question);
     if (std::abs(mass - 1) <= 4 * epsilon) return solve(question);
     Vector initial(question.initial.begin(), question.initial.end());
     if (mass > 0)

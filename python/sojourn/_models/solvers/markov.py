@@ -14,6 +14,8 @@ from ..._lazy import cached_property
 from ..._types import EPSILON, Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 
+_SHORT_SUM = 32
+
 
 def chain_of(size: int, sources: Indices, targets: Indices, rates: Array) -> Chain:
     """The edges that move the chain, from edges in the order of their sources."""
@@ -61,6 +63,10 @@ class MarkovDynamics(Dynamics):
         weights = self._weights(gauge)
         limit = self._limit(weights, want)
         values = limit.shares if weights is None else weights @ limit.shares
+        if weights is not None and self.size > _SHORT_SUM:
+            # A long sum that is nearly 1 has lost its last digits, which its complement has kept.
+            likely = (values > 0.5) & ((weights == 0) | (weights == 1)).all(axis=1)
+            values[likely] = 1 - (1 - weights[likely]) @ limit.shares
         return Answer(values[None], limit.error, limit.method)
 
     def until_settled(self, gauge: Gauge, want: Demand) -> Answer:
@@ -91,7 +97,7 @@ class MarkovDynamics(Dynamics):
     def throughout(self, up: Mask, start: float, durations: Array, want: Demand) -> Answer:
         half = want._replace(tol=want.tol / 2)
         before = self.rate(np.array([start]), None, half)
-        onward = self.stopped(~up).started(before.values[0])
+        onward = self.stopped(~up).started(before.values[0] / before.values[0].sum())
         after = onward.rate(durations, indicator(up), half)
         return after._replace(error=before.error + after.error)
 
