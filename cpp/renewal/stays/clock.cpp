@@ -86,7 +86,10 @@ void Clock::add_continuous(Term term) {
     }
     terms_.push_back(term);
     passed_ = std::max(passed_, term.hazard_at_age);
-    scale_ = std::min(scale_, term.part->scale());
+    double scale = term.part->scale();
+    while (term.hazard_at_age > 1 && scale > epsilon * epsilon * age_ && term.hazard(scale, 0) > 4)
+        scale /= 2;
+    scale_ = std::min(scale_, scale);
     for (const laws::Corner& corner : term.part->corners()) {
         if (corner.time < age_) continue;
         corners_.push_back({corner.time - age_, corner.order, term.weight * corner.strength});
@@ -132,6 +135,14 @@ double Clock::rung_just_after(double x, double log_offset) const {
         total -= term.weight * std::exp(-before) * std::expm1(before - after);
     }
     return total;
+}
+
+bool Clock::is_blurred(double x) const {
+    return std::ranges::any_of(terms_, [&](const Term& term) {
+        const Family family = term.part->family();
+        return (family != Family::exponential && family != Family::weibull) ||
+               !(term.hazard(x, 0) < cancelling / 2 * term.hazard_at_age);
+    });
 }
 
 double Clock::density(double x) const {

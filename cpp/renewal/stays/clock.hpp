@@ -27,11 +27,12 @@ public:
     Tails tails(double x, double offset = 0) const;
     /// The continuous mass between x and x + exp(`log_offset`), however small that offset is.
     double rung_just_after(double x, double log_offset) const;
-    /// The hazard that has passed by the age. Its rounding is in every tail.
+    /// Whether the tails up to x have the rounding of the age, and of the hazard `passed` by then.
+    bool is_blurred(double x) const;
     double passed() const { return passed_; }
     double density(double x) const;
     const std::vector<laws::Corner>& corners() const { return corners_; }
-    /// The shortest time scale of the continuous parts, or infinity.
+    /// The shortest time scale of what is left of the continuous parts, or infinity.
     double scale() const { return scale_; }
 
     /// In rising order, each time once.

@@ -98,13 +98,14 @@ Race::Piece Race::tabulate(double low, double high) const {
     std::vector<Sample> samples(count);
     Values product;
     product.fill(1);
-    Blur blur{(age_ + high) / (high - low), 0};
+    Blur blur{high / (high - low), 0};
     for (std::size_t e = 0; e < count; ++e) {
         Sample& sample = samples[e];
         const double fixed = clocks_[e].atoms_after(low);
         const Clock::Tails last = clocks_[e].tails(high);
         sample.earlier = product;
-        blur.passed = std::max(blur.passed, clocks_[e].passed());
+        if (age_ > 0 && clocks_[e].is_blurred(high))
+            blur = {(age_ + high) / (high - low), std::max(blur.passed, clocks_[e].passed())};
         for (std::size_t q = 0; q < nodes; ++q) {
             const auto tails =
                 q == terms ? last : clocks_[e].tails(low, (high - low) * (1 + points[q]) / 2);

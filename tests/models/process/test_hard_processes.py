@@ -184,3 +184,21 @@ def test_an_aged_clock_keeps_the_digits_of_a_slight_chance(law, rate):
     moves = [sj.Transition("a", "b", law), sj.Transition("a", "c", sj.Exponential(mean=1e-12))]
     chance = sj.SemiMarkov(moves, age=4).probabilities()[1]
     assert chance == pytest.approx(rate * 1e-12, rel=1e-9, abs=0)
+
+
+def test_a_clock_far_past_its_scale_leaves_a_rival_its_slight_chance():
+    moves = [
+        sj.Transition("a", "b", sj.Weibull(shape=2, scale=1e-4)),
+        sj.Transition("a", "c", sj.Weibull(shape=2, scale=1e3)),
+    ]
+    chance = sj.SemiMarkov(moves, age=1000).probabilities()[2]
+    assert chance == pytest.approx(1e-14, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("size", [150, 3000])
+@pytest.mark.parametrize("t", [None, 7.0])
+def test_a_long_sum_of_nearly_everything_keeps_its_last_digits(size, t):
+    rates = np.random.default_rng(1).uniform(1, 2, size)
+    moves = {(k, (k + 1) % size): rate for k, rate in enumerate(rates.tolist())}
+    chain = sj.MarkovChain(moves | {("never", 0): 1.0}, up=list(range(size)))
+    assert chain.availability(t) == 1
