@@ -99,6 +99,9 @@ def two_stays(rng):
     for time in t:
         marks = [(age + time - origin, -x) for c in b.clocks for origin, x in c.landmarks()]
         marks.append((age + time, np.zeros(1)))
+        # The landmarks of a law of a small shape are too far apart on this scale.
+        near = -time * 0.4 ** np.arange(36)
+        marks += [(age + time - part.shift, near) for c in b.clocks for part in c.parts]
         between = sum(
             masses[times <= time] @ b.sf(time - times[times <= time])
             for j, (times, masses) in zip(a.targets, a.exits(age, marks), strict=True)
@@ -113,6 +116,18 @@ def two_stays(rng):
         mean, stay = times @ masses, model.first_passage(["s1", "s2"])
         close(stay.mean(), mean, rel=NINE_DIGITS)
         close(stay.std(), math.hypot(*np.sqrt(masses) * (times - mean)), rel=1e-9, abs=1e-14 * mean)
+
+
+def _aged_ends(shapes, scales, age, by):
+    """The wins of Weibull clocks and the chance of none, in the variable log(time / age)."""
+    spent, last = (age / scales) ** shapes, math.log(by / age)
+    edges = np.append(0, last * 1.5 ** np.arange(-250.0, 1))
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    half = np.diff(edges)[:, None] / 2
+    u = (edges[:-1, None] + half * (1 + nodes)).ravel()
+    gains = spent * np.expm1(np.outer(u, shapes))
+    masses = (half * weights).ravel() * np.exp(-gains.sum(axis=1))
+    return [*masses @ (shapes * (spent + gains)), math.exp(-spent @ np.expm1(shapes * last))]
 
 
 @family(share=200, quick=5)
@@ -135,8 +150,10 @@ def flat_races(rng):
     clocks = [laws.weibull_of(k, s**power) for k, s in zip(shapes, scales, strict=False)]
 
     def ends(by):
+        if age:
+            return _aged_ends(shapes * power, scales[:-1], age, by)
         stay = Stay([0] * (count + 1), [*clocks, laws.fixed(rng, by**power, 0.0)])
-        return [masses.sum() for _, masses in stay.exits(age**power)]
+        return [masses.sum() for _, masses in stay.exits()]
 
     with measure("long run"):
         close(model.probabilities()[1:], ends(limit), rel=NINE_DIGITS, abs=1e-15 * (age > 0))

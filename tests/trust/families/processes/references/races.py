@@ -35,7 +35,10 @@ class Part(NamedTuple):
         """Offsets between which the cdf is nearly a polynomial."""
         marks = self.times(_MARKS)
         corners = [c * (1 - side * _APPROACH) for c in self.corners for side in (0, 1)]
-        return np.concatenate([[0], marks, np.median(marks) * _APPROACH, *corners])
+        # The marks of a small shape are too far apart to place it among other laws' times.
+        wide = self.shift > 0 and marks[25] > 10 * marks[24]
+        near = self.shift * 3.0 ** np.arange(-33, 20) if wide else []
+        return np.concatenate([[0], marks, np.median(marks) * _APPROACH, near, *corners])
 
 
 class Clock(NamedTuple):

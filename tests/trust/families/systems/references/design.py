@@ -74,7 +74,7 @@ class Time(NamedTuple):
                 x = np.exp(self.shape * np.arange(-9, 20, 0.5))
             case kind:
                 x = np.array([1 - self.shape, 1] if kind == "uniform" else [1])
-        near = 0.25 ** np.arange(25) * x.max() * (self.shift > 0)
+        near = 0.25 ** np.arange(-2, 25) * self.shift / self.scale
         return self.shift + self.scale * np.r_[0, x, near]
 
 

@@ -5,6 +5,7 @@ A time is exponential, or a gamma law that is taken as a whole number of exponen
 
 import itertools
 import math
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -26,13 +27,13 @@ class Rules:
         self._units = [design.parts[name] for name in self.names]
         self._crews = design.crews
         self._own = [1 / unit.life.scale if unit.life else 0.0 for unit in self._units]
-        self._shocks = []
+        self._shocks, own = [], [*map(Fraction, self._own)]
         for names, beta in design.causes:
             if len(members := self._numbers(names)) > 1:
-                self._shocks.append((members, beta * min(self._own[i] for i in members)))
-        for members, rate in self._shocks:
-            for i in members:
-                self._own[i] = max(self._own[i] - rate, 0)
+                rate = Fraction(beta) * Fraction(min(self._own[i] for i in members))
+                self._shocks.append((members, float(rate)))
+                own = [left - rate * (i in members) for i, left in enumerate(own)]
+        self._own = [max(float(left), 0.0) for left in own]
         self._standbys = []
         for node in design.standbys:
             held_up = sum(design.parts[name] == float(not design.is_tree) for name in node.inputs)

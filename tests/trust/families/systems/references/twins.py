@@ -1,5 +1,6 @@
 """A design as a model, after changes that must leave every answer as it was."""
 
+import os
 import pickle
 import tempfile
 from contextlib import contextmanager
@@ -30,7 +31,8 @@ def copied(rng, model):
 def twin(rng, design, *, scipy=0.1):
     """Gives the model, what its times were multiplied by, and what its names went through.
 
-    That share of them is solved on the scipy back end.
+    That share of them is solved on the scipy back end, and all if SOJOURN_BACKEND says so and
+    the share is not 0.
     """
     unit, pattern = pick(rng, [1.0, 3600.0, power(rng, -9, 9)]), pick(rng, _ODD_NAMES)
 
@@ -42,5 +44,6 @@ def twin(rng, design, *, scipy=0.1):
         return [items[i] for i in rng.permutation(len(items))]
 
     model = show(design).model(unit, rename, shuffle, as_mode=rng.random() < 0.25)
-    with sj.backend(show("scipy" if rng.random() < scipy else "native")):
+    usual = os.environ.get("SOJOURN_BACKEND") if scipy else None
+    with sj.backend(show("scipy" if rng.random() < scipy else usual or "native")):
         yield show(copied(rng, model)), show(unit), rename
