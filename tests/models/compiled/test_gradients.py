@@ -288,3 +288,14 @@ def test_a_loop_in_a_memoryless_stay_has_no_slope():
     ]
     f = sj.SemiMarkov(moves, up=["up"]).compile("availability", parameters=["up->up.scale"])
     assert f.gradient(f.x0)[0] == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize(("needed", "spare"), [(1e-14, 0.0), (0.7, 1 - 2.0**-46)])
+def test_a_compiled_frequency_keeps_its_digits_beside_constants(backend, needed, spare):
+    unit = sj.Component(failure_rate=1, repair_rate=2)
+    parts = {"a": unit, "b": unit, "needed": needed, "spare": spare}
+    model = sj.System(parts, sj.series("needed", sj.parallel("a", "b", "spare")), crews=1)
+    # The pair has none, one or two down in the ratio 2 : 2 : 1.
+    expected = needed * (1 - spare) * 2 / 5
+    f = model.compile("failure_frequency", ["a.failure_rate"])
+    assert f([1]) == pytest.approx(expected, rel=1e-9, abs=0)

@@ -1,5 +1,7 @@
 """Dependent systems at the edges of what the rules cover."""
 
+import math
+
 import pytest
 
 import sojourn as sj
@@ -64,3 +66,11 @@ def test_a_frequency_keeps_its_digits_beside_a_likely_outage():
     events = {"a": PUMP, "b": PUMP, "backup": 1e-15, "outage": 0.5}
     tree = sj.FaultTree(events, sj.OR(sj.AND("a", "b", "backup"), "outage"), crews=1)
     assert tree.failure_frequency() == pytest.approx(pair * 0.5e-15, rel=1e-9, abs=0)
+
+
+def test_a_beta_near_one_leaves_the_own_rates_their_digits():
+    beta, unit = 1 - 3e-13, sj.Component(failure_rate=0.37)
+    causes = [sj.CommonCause(["a", "b"], beta=beta)]
+    model = sj.System({"a": unit, "b": unit}, sj.parallel("a", "b"), common_causes=causes)
+    alone = math.exp(-0.37) * -math.expm1(-0.37 * (1 - beta))
+    assert model.decompose(["a", "b"], 1).probability[1] == pytest.approx(alone, rel=1e-9, abs=0)

@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from .system import TracedSystem
 
 _NEVER_ZERO = 1e-200
+_MOST_CANCELLED = 1e6
+"""A frequency so many times smaller than what was subtracted in it is left to the model."""
 _MOST_CLASSES = 2000
 _MOST_WEIGHTS = 1 << 26
 
@@ -198,22 +200,24 @@ class Dependent:
             raise Untraced("it is a frequency of a tree with NOT or XOR gates")
         state = self._units.chances(math.inf, tol / self._shares)
         classes = self._classes(math.inf, tol)
-        moves = total(self._climbing(g, state, classes, tol) for g in range(len(classes)))
+        climbs = [self._climbing(g, state, classes, tol) for g in range(len(classes))]
+        moves, subtracted = (total(climb[k] for climb in climbs) for k in (0, 1))
         cases = [
             (weight, structure.birnbaum(self._tracer, circuit, pairs))
             for weight, pairs in self._cases(state, classes)
         ]
         weights = [total(w * slopes[i] for w, slopes in cases) for i in range(len(state))]
         failures, stops = self._units.weighed_frequencies(weights, tol / self._shares)
+        self._tracer.require(subtracted, _MOST_CANCELLED * (failures + moves), strictly=False)
         return failures + moves, stops + moves
 
     def _climbing(
         self, g: int, state: Sequence[Pair], classes: Sequence[Sequence[Number]], tol: float
-    ) -> Number:
-        """How fast the moves of one group raise the chance of being down."""
+    ) -> Pair:
+        """How fast one group's moves raise the chance of being down, and what was subtracted."""
         group, chain = self._groups[g], self._chains[g]
         heights = [
-            self._joined(state, [*classes[:g], sure, *classes[g + 1 :]])[1]
+            self._joined(state, [*classes[:g], sure, *classes[g + 1 :]])
             for sure in np.eye(group.classes).tolist()
         ]
         class_of = group._class_of.astype(np.int64)
@@ -224,11 +228,17 @@ class Dependent:
         ends = {k: divmod(key, group.classes) for k, key in enumerate(steps.tolist())}
         ends = {k: (a, b) for k, (a, b) in ends.items() if a != b}
         if not ends:
-            return 0.0
+            return 0.0, 0.0
         rows = [Row(fixed(np.zeros(len(class_of))), fixed(step_of == k)) for k in ends]
         flows = chain.read(rows, math.inf, tol / self._shares)
-        rises = (-least(heights[a] - heights[b], 0.0) for a, b in ends.values())
-        return total(flow * rise for flow, rise in zip(flows, rises, strict=True))
+        gain: Number = 0.0
+        subtracted: Number = 0.0
+        for flow, (a, b) in zip(flows, ends.values(), strict=True):
+            # Their difference is that of the chances of being down, near 0 and near 1 alike.
+            falling, rising = heights[a][0] * heights[b][1], heights[a][1] * heights[b][0]
+            lesser = least(falling, rising)
+            gain, subtracted = gain + flow * (falling - lesser), subtracted + flow * lesser
+        return gain, subtracted
 
 
 def _members(group: Group) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .... import _checks as check
 from ...._errors import ModelError
@@ -65,17 +65,24 @@ def shocks_of(causes: Iterable[CommonCause], parts: Mapping[str, object]) -> Sho
     for i, cause in enumerate(causes):
         place = f"common_causes[{i}]"
         rates = {n: _rate(n, parts, place) for n in cause.names if not is_held(parts.get(n))}
-        if len(rates) < 2 or (rate := cause.beta * min(rates.values())) == 0:
+        if len(rates) < 2 or (rate := cause.beta * (least := min(rates.values()))) == 0:
             continue
         shocks.events.append((tuple(rates), rate))
         for name, whole in rates.items():
-            if (left := shocks.own_rates.get(name, whole) - rate) < -1e-12 * whole:
+            own = shocks.own_rates.get(name, whole)
+            left = less_share(own, least, cause.beta, cause.beta > 0.5)
+            if left < -1e-12 * whole:
                 raise ModelError(
                     f'{place}: the common causes of "{name}" come to {1 - left / whole:.6g} of '
                     "its failure rate. Lower their betas, so that they come to 1 at most."
                 )
             shocks.own_rates[name] = max(left, 0.0)
     return shocks
+
+
+def less_share(own: Any, least: Any, beta: Any, large: bool) -> Any:
+    """own - beta least, in the form that keeps its digits for a `large` beta or for a small one."""
+    return (own - least) + (1 - beta) * least if large else own - beta * least
 
 
 def _rate(name: str, parts: Mapping[str, object], place: str) -> float:
