@@ -103,7 +103,7 @@ private:
         require(kind == "Integral", misfit);
         const py::object integrand = form.attr("tape");
         return integral_block(out, Reader(integrand, plans_).read(), number("end"), number("scale"),
-                              number("tol"));
+                              number("tol"), form.attr("sharp").cast<bool>());
     }
 
     BlockPointer structure_of(Slot out, py::handle form) {

@@ -19,7 +19,7 @@ constexpr double kronrod[]{0.022935322010529225, 0.063092092629978553, 0.1047900
 constexpr double gauss[]{0, 0.129484966168869693, 0, 0.279705391489276668,
                          0, 0.381830050505118945, 0, 0.417959183673469388};
 constexpr std::size_t points = 15, most_panels = 1500;
-constexpr double growth = 4, earliest = 1e-9, negligible_slope = 1e-6;
+constexpr double growth = 4, earliest = 1e-9, farthest = 1e60, negligible_slope = 1e-6;
 
 /// The integral of the value over an interval, and then those of its slopes.
 struct Panel {
@@ -42,8 +42,8 @@ public:
     Quadrature(const Quadrature&) = delete;
 
     /// Empty if the integrand declines, or the tolerance cannot be met.
-    Vector integrate(double end, double scale, double tol) {
-        if (!cover(end, scale, tol)) return {};
+    Vector integrate(double end, double scale, double tol, bool sharp) {
+        if (!cover(end, scale, tol, sharp)) return {};
         while (panels_.size() < most_panels) {
             const auto worst = worst_panel(tol);
             if (!worst) return added(&Panel::sums);
@@ -55,14 +55,18 @@ public:
     }
 
 private:
-    bool cover(double end, double scale, double tol) {
-        double sum = 0;
+    bool cover(double end, double scale, double tol, bool sharp) {
+        double sum = 0, factor = growth;
         for (double low = 0, high = earliest * scale; low < end;
-             low = std::exchange(high, growth * high)) {
+             low = std::exchange(high, factor * high)) {
             if (high > 1e300 || !add(low, std::min(high, end))) return false;
-            const double last = panels_.back().sizes[0];
-            sum += last;
-            if (std::isinf(end) && last <= 1e-4 * tol * sum) break;
+            const double last = panels_.back().sizes[0], slight = 1e-4 * tol * (sum += last);
+            factor = growth;
+            if (std::isfinite(end) || last > slight) continue;
+            if (!sharp || last == 0) break;
+            // The integrand never rises, so that a longer panel holds no more than is slight.
+            factor = std::max(growth, slight / last / 2);
+            if (factor * high > farthest * scale) break;
         }
         return true;
     }
@@ -125,14 +129,19 @@ private:
 
 class Integral final : public Block {
 public:
-    Integral(Slot out, Program integrand, double end, double scale, double tol)
-        : out_(out), integrand_(std::move(integrand)), end_(end), scale_(scale), tol_(tol) {}
+    Integral(Slot out, Program integrand, double end, double scale, double tol, bool sharp)
+        : out_(out),
+          integrand_(std::move(integrand)),
+          end_(end),
+          scale_(scale),
+          tol_(tol),
+          sharp_(sharp) {}
 
     bool brief() const override { return false; }
 
     bool forward(Row v, Work& work) const override {
-        auto sums =
-            Quadrature(integrand_, v, work.differentiating, work).integrate(end_, scale_, tol_);
+        auto sums = Quadrature(integrand_, v, work.differentiating, work)
+                        .integrate(end_, scale_, tol_, sharp_);
         if (sums.empty()) return false;
         v[out_] = sums[0];
         if (work.differentiating) work.notes(this) = std::move(sums);
@@ -148,12 +157,14 @@ private:
     Slot out_;
     Program integrand_;
     double end_, scale_, tol_;
+    bool sharp_;
 };
 
 }  // namespace
 
-BlockPointer integral_block(Slot out, Program integrand, double end, double scale, double tol) {
-    return std::make_unique<Integral>(out, std::move(integrand), end, scale, tol);
+BlockPointer integral_block(Slot out, Program integrand, double end, double scale, double tol,
+                            bool sharp) {
+    return std::make_unique<Integral>(out, std::move(integrand), end, scale, tol, sharp);
 }
 
 }  // namespace sojourn::tape

@@ -46,8 +46,11 @@ private:
     Batch batch_;
 };
 
-/// The integral of a program's one output over its last input, from 0 to `end`.
-BlockPointer integral_block(Slot out, Program integrand, double end, double scale, double tol);
+/// The integral of a program's one output over its last input, from 0 to `end`. If that is
+/// infinite the output must never rise; if it is also `sharp`, and keeps its digits however small,
+/// its tail is searched for a slight chance of a very long life.
+BlockPointer integral_block(Slot out, Program integrand, double end, double scale, double tol,
+                            bool sharp);
 
 /// Probabilities of which those still at their `old` values yield to the others.
 BlockPointer shares_block(Slot out, Slots given, std::vector<double> old, std::vector<bool> plain);

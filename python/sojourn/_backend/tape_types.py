@@ -140,6 +140,8 @@ class Integral(NamedTuple):
     scale: float
     """A time around which the integrand changes."""
     tol: float
+    sharp: bool
+    """Whether an endless integrand keeps its digits however small, so that its tail is searched."""
 
 
 Block: TypeAlias = Structure | Markov | Survival | Race | Renewal | Shares | Integral

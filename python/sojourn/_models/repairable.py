@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from .simulation.result import Simulation
     from .simulation.sampling import Options
 
+FEW_STATES = 200
+"""A chain of so many states costs about the same at any time, however late."""
+
 
 class Repairable(Model):
     """Something that is up or down at each moment."""
@@ -52,6 +55,11 @@ class Repairable(Model):
     @property
     def _never_repaired(self) -> bool:
         """Whether it is known to stay down once it is, and to be down only by a failure."""
+        return False
+
+    @property
+    def _keeps_tails(self) -> bool:
+        """Whether its reliability keeps its digits however small, and is cheap at any time."""
         return False
 
     @property

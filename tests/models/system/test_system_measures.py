@@ -106,3 +106,16 @@ def test_a_network_with_names_and_blocks_as_nodes_loads_back_equal(tmp_path):
     loaded = sj.load(model.save(tmp_path / "model.toml"))
     assert loaded == model
     assert loaded.availability() == pytest.approx(0.99 * 0.9, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    "short", [sj.Uniform(low=0, high=2), sj.Exponential(mean=1), sj.Gamma(shape=4, scale=0.25)]
+)
+def test_mttf_counts_a_slight_chance_of_a_very_long_life(short):
+    lives = {"a": short, "b": sj.Weibull(shape=1, scale=1e18)}
+    parts = {name: sj.Component(life=life) for name, life in lives.items()} | {"c": 1e-18}
+    model = sj.System(parts, sj.parallel("a", sj.series("b", "c")))
+    assert model.mttf() == pytest.approx(2, rel=1e-8)
+    f = model.compile("mttf", ["b.life.scale"])
+    assert f([3e18]) == pytest.approx(4, rel=1e-8)
+    assert f.gradient([3e18])[0] == pytest.approx(1e-18, rel=1e-6, abs=0)

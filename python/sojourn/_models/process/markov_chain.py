@@ -15,6 +15,7 @@ from ..._errors import ModelError
 from ..._laws import Exponential
 from ..._parameter import Parameter, Visit
 from ..._types import Array
+from ..repairable import FEW_STATES
 from ..solvers.dynamics import Dynamics
 from ..solvers.embedded import Exits
 from ..solvers.markov import MarkovDynamics
@@ -125,6 +126,10 @@ class MarkovChain(Process):
 
     def _longest_stays(self) -> Array:
         return np.full(len(self._dynamics.rates), math.inf)
+
+    @property
+    def _keeps_tails(self) -> bool:
+        return len(self.states) <= FEW_STATES
 
     def _as_renewal(self) -> Dynamics:
         """The same chain as racing exponential clocks."""

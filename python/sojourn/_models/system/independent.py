@@ -104,4 +104,5 @@ class Independent:
             ((model, columns),) = parts.others
             if len(columns) == 1 and isinstance(model, Process):  # the rest are constants
                 return float(at_first / model.reliability(0, tol=tol) * model.mttf(tol=tol))
-        return mean_life(lambda t: self.lasting(0, t, tol / 10), parts.shortest_life(tol), tol)
+        scale, sharp = parts.shortest_life(tol), parts.keep_tails(apart=True)
+        return mean_life(lambda t: self.lasting(0, t, tol / 10), scale, tol, sharp)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..._lazy import cached_property
 from ..._types import Array, Mask
-from ..repairable import Repairable
+from ..repairable import FEW_STATES, Repairable
 from .component import Component
 from .periods import periods_of, refuse_lockstep
 
@@ -122,6 +122,15 @@ class Parts:
     @property
     def never_repaired(self) -> bool:
         return not self.repair.any() and all(part._never_repaired for part, _ in self.others)
+
+    def keep_tails(self, *, apart: bool) -> bool:
+        """Whether their reliabilities keep their digits however small, and are cheap at any time.
+
+        Unless they are solved `apart`, they make one chain, which has to be small.
+        """
+        if not apart and 2 ** (len(self.simple) + sum(len(c) for _, c in self.others)) > FEW_STATES:
+            return False
+        return all(isinstance(part, Component) or part._keeps_tails for part, _ in self.others)
 
     def shortest_life(self, tol: float) -> float:
         """The least mean time to a component's first failure, or 1 if none is finite."""

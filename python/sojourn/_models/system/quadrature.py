@@ -19,6 +19,8 @@ _DEGREE = 16
 _ROUNDS = 40
 _MOST_PANELS = 200_000
 _INSIDE = 1 - 1e-12
+_FARTHEST = 1e60
+"""How many times longer than the usual ones a rare life may be, and still be found."""
 
 
 @cache
@@ -87,14 +89,17 @@ def integrals(
     )
 
 
-def mean_life(surviving: Callable[[Array], Array], scale: float, tol: float) -> float:
+def mean_life(surviving: Callable[[Array], Array], scale: float, tol: float, sharp: bool) -> float:
     """The integral of a survival function that falls to 0, to `tol` relative to its size.
 
-    `scale` is a guess at that size.
+    `scale` is a guess at that size. A function that is `sharp` keeps its digits however small, and
+    is followed on in search of a slight chance of a very long life.
     """
     times: Array = np.ldexp(float(scale), np.arange(-60, 3))
     reach = times * surviving(times)
-    while reach[-1] > tol * reach.max() / 100:
+    while reach[-1] > (slight := tol * reach.max() / 100) or (
+        sharp and _rises_again(surviving, times[-1], reach[-1], slight)
+    ):
         if times[-1] > 1e290:
             return _heavy_tail(reach)
         further = times[-1] * 2.0 ** np.arange(1, 2 if len(times) < 80 else 20)
@@ -104,6 +109,17 @@ def mean_life(surviving: Callable[[Array], Array], scale: float, tol: float) -> 
     ends = times[times > tol * reach.max()]
     allowed = np.full(ends.shape, tol * reach.max() / 2)
     return float(integrals(lambda t: surviving(t)[:, None], ends, allowed)[-1])
+
+
+def _rises_again(surviving: Callable[[Array], Array], t: float, reach: float, level: float) -> bool:
+    """Whether t times the survival passes that level after t, where it is `reach`."""
+    t, reach, end = float(t), float(reach), min(_FARTHEST * float(t), 1e290)
+    while 0 < reach <= level:
+        # The survival never rises, so that nothing can happen sooner.
+        if (t := t * max(float(level) / reach, 2)) > end:
+            return False
+        reach = t * surviving(np.array([t])).item()
+    return reach > level
 
 
 def _heavy_tail(reach: Array) -> float:

@@ -179,6 +179,10 @@ class System(Analysis):
         return any(isinstance(part, Repairable) and part._has_stops for part in parts)
 
     @property
+    def _keeps_tails(self) -> bool:
+        return self._parts([]).keep_tails(apart=self._first_failure is None)
+
+    @property
     def _never_repaired(self) -> bool:
         if any(getattr(self.components[name], "repair", None) for name in self._balking):
             return False

@@ -15,6 +15,7 @@ from .block import Declined, Step
 _ROUNDING = 1e-9
 _NODES = 10
 _MOST_PANELS = 1500
+_FARTHEST = 1e60
 _EARLIEST = 1e-9
 
 
@@ -100,16 +101,20 @@ class Integral(Step):
         return half * np.einsum("q,pqk->pk", weights, found.reshape(len(low), _NODES, -1))
 
     def _cuts(self, x: Array) -> Array:
-        _, end, scale, tol = self._form
+        _, end, scale, tol, sharp = self._form
         cuts, whole = [0.0, _EARLIEST * scale], 0.0
         while cuts[-1] < end:
+            growth = 4.0
             if math.isinf(end):
                 last = self._rule(x, False, *np.array(cuts[-2:])[:, None]).item()
-                if last <= 1e-4 * tol * (whole := whole + last):
-                    break
+                if last <= (slight := 1e-4 * tol * (whole := whole + last)):
+                    # The integrand never rises, so that a longer panel holds no more than this.
+                    growth = max(slight / last / 2, 4) if sharp and last > 0 else math.inf
+                    if growth * cuts[-1] > _FARTHEST * scale:
+                        break
                 if cuts[-1] > 1e300:
                     raise Declined
-            cuts.append(min(4 * cuts[-1], end))
+            cuts.append(min(growth * cuts[-1], end))
         return np.array(cuts)
 
     def _integrate(self, x: Array, slopes: bool) -> Array:

@@ -13,6 +13,7 @@ from ...process.process import Process
 from ...system.blocks import Input, listing
 from ...system.circuit import in_series
 from ...system.component import Component
+from ...system.dependence.common_cause import less_share
 from ...system.dependence.standby import is_held
 from ...system.parts import has_closed_form
 from ...system.periods import may_repeat
@@ -77,11 +78,11 @@ class TracedSystem(TracedModel):
             rates = {n: t.failure for n, t in twins.items() if isinstance(t, TracedComponent)}
             if len(rates) < 2 or 0 in rates.values():
                 continue
-            if (rate := beta * reduce(least, rates.values())) == 0:
+            if (rate := beta * (lowest := reduce(least, rates.values()))) == 0:
                 continue
             self.shocks.append((tuple(rates), rate))
             for name, whole in rates.items():
-                left = self.own_rates.get(name, whole) - rate
+                left = less_share(self.own_rates.get(name, whole), lowest, beta, cause.beta > 0.5)
                 self.own_rates[name] = left if isinstance(left, Symbol) else max(left, 0.0)
                 self.tracer.require(0.0, self.own_rates[name], strictly=False)
 
@@ -192,4 +193,5 @@ class TracedSystem(TracedModel):
             return TracedSystem(tracer, self.model, self.prefix).lasting(0.0, time, tol / 10)[0]
 
         scale = self.model._parts([]).shortest_life(tol)
-        return self.tracer.integral(surviving, math.inf, scale, max(tol / 10, _FINEST_INTEGRAL))
+        fine = max(tol / 10, _FINEST_INTEGRAL)
+        return self.tracer.integral(surviving, math.inf, scale, fine, self.model._keeps_tails)

@@ -115,13 +115,18 @@ class Tracer:
             self.only_for_gradient()
 
     def integral(
-        self, integrand: Callable[[Tracer, Symbol], Number], end: float, scale: float, tol: float
+        self,
+        integrand: Callable[[Tracer, Symbol], Number],
+        end: float,
+        scale: float,
+        tol: float,
+        sharp: bool = False,
     ) -> Number:
         """`integrand` traces the model anew, on a tape that has a time as its last input."""
         inner = Tracer(self.choices, self._for_gradient, timed=True)
         assert inner.time is not None
         tape = inner.finish([integrand(inner, inner.time)])
-        return self.run(Integral(tape, end, scale, tol), 1)[0]
+        return self.run(Integral(tape, end, scale, tol, sharp), 1)[0]
 
     def ranges(self) -> tuple[Array, Array]:
         """The least and the greatest value that the tape takes for each input."""

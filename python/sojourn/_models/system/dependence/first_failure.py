@@ -83,9 +83,10 @@ class FirstFailure:
         at_first, for_ever = surviving(np.array([0, np.inf]))
         if for_ever > 0 or at_first == 0:
             return Answer(np.array(math.inf if for_ever else 0.0), 0.0, "")
-        scale = self._wiring.alone(components_of(self._wiring.gates)).shortest_life(want.tol)
+        parts = self._wiring.alone(components_of(self._wiring.gates))
+        scale, sharp = parts.shortest_life(want.tol), parts.keep_tails(apart=False)
         tol = max(want.tol / 10, min(want.tol, _FINEST_INTEGRAL))
-        return Answer(np.array(mean_life(surviving, scale, tol)), want.tol, "quadrature")
+        return Answer(np.array(mean_life(surviving, scale, tol, sharp)), want.tol, "quadrature")
 
 
 def _factors(wiring: Wiring) -> tuple[list[int], list[list[int]]]:
