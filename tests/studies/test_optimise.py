@@ -111,6 +111,12 @@ def test_the_best_service_comes_just_before_the_earliest_failure(life, objective
     assert best.value == pytest.approx(100 / 105, abs=1e-8)
 
 
+def test_a_condition_that_holds_only_beside_a_jump_is_met():
+    model, bounds = serviced(sj.Empirical([100, 170, 300])), {"interval": (10, 400)}
+    best = sj.optimise(model, "interval", bounds, minimise=False, subject_to="availability>=0.952")
+    assert best.value == pytest.approx(100, rel=1e-6)
+
+
 def test_several_kinks_are_found_beside_a_budget_that_is_shared():
     earliest = {"x": 70, "y": 130}
     parts = {n: serviced(sj.Exponential(mean=99, shift=low), n) for n, low in earliest.items()}

@@ -33,7 +33,7 @@ _EQUAL, _SLACK = 1e-8, 1e-13
 _WALL = 1e6
 """The score where there is none. A line search backs away from it."""
 _ITERATIONS, _ROUNDS, _SETTLED = 300, 4, 1e-7
-_PATIENCE = 4
+_PATIENCE, _MOST_MENDED = 4, 8
 _PROBE, _FINEST = 1e-7, 1e-10
 """The step that looks for a gain along one parameter, and the last that closes on a kink."""
 _SLOPING = 1e-3
@@ -187,10 +187,11 @@ class _Search:
             before, path = self._at(u)[0][0], [u]
             with suppress(_Stalled):
                 path.append(u if held.all() else self._slsqp(path, held))
+            mended = self._mend_conditions()
             feasible = not self._key(self._lead_row)[0]
             kinks = self._close_on_kinks() if feasible else held
             u = np.clip(np.nan_to_num(path[-1]), 0, 1)
-            if feasible and (kinks.any() or self._at(u)[0][0] > self._lead_row[0]):
+            if feasible and (mended or kinks.any() or self._at(u)[0][0] > self._lead_row[0]):
                 u = self._lead
             after = self._at(u)[0][0]
             if after == _WALL or (abs(before - after) < _SETTLED and not (kinks & ~held).any()):
@@ -198,6 +199,18 @@ class _Search:
             held = kinks
         if len(path) > _ITERATIONS and after <= self._best_row[0] + _SETTLED:
             self.settled = False
+
+    def _mend_conditions(self) -> bool:
+        """Follows the parameters that bear on unmet conditions, which may hold only by a kink."""
+        unmet = self._violations(self._lead_row) > 0
+        if not unmet.any():
+            return False
+        slopes = np.abs(self._at(self._lead)[1][1:][unmet]).max(axis=0)
+        for axis in np.argsort(-slopes)[: min((slopes > _SLOPING).sum(), _MOST_MENDED)].tolist():
+            self._follow(axis)
+            if not self._key(self._lead_row)[0]:
+                return True
+        return False
 
     def _close_on_kinks(self) -> Mask:
         """Follows each parameter that still gains, and says which then lie on a kink or a jump."""
