@@ -77,6 +77,13 @@ def test_a_column_with_a_unit_is_not_passed_over(sojourn, head, meant):
     assert (status, f'name it "{meant}"' in err) == (2, True)
 
 
+def test_a_cell_that_is_no_number_gets_no_advice_about_quotes(sojourn):
+    Path("parts.csv").write_text("name,mttf,mttr\na,#DIV/0!,10\nb,90,10\n")
+    status, _, err = sojourn("run ship.toml")
+    assert status == 2
+    assert 'line 2, "a".mttf: "#DIV/0!" is not a number. Give a finite number' in err
+
+
 def test_an_optimum_is_shown_beside_the_model_as_given(sojourn):
     out = sojourn("optimise ship.toml --mode sea --units a=1:2")[1]
     assert re.search(r"availability +0.999 +was 0.99\n", out)

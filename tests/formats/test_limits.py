@@ -108,6 +108,7 @@ PAST_THE_LIMITS = {
         lambda: {"m.toml": "format = " + ("{" + "a." * 300 + "a = ") * 100 + "1" + "}" * 100},
         "recursion limit",
     ),
+    "decimal digits": (lambda: {"m.toml": "format = " + "9" * 10**6}, "1000 digits"),
     "digits": (lambda: {"m.toml": "format = 0x" + "f" * 10**6}, "1000 digits"),
     "long name": (lambda: {"m.toml": SYSTEM + "ab" * 10**5 + " = 1"}, "unknown key"),
     "itself": (lambda: {"m.toml": including("m.toml")}, "includes itself"),

@@ -116,6 +116,12 @@ def _rows(section: Section, path: Path, constant: str) -> dict[str, Section]:
                 "Rename or remove one of the two."
             )
         entries[name] = section.child(row, f'{table.place(i)}, "{name}"')
+        for key, cell in () if section.parameters else row.items():
+            if key not in texts and isinstance(cell, str):
+                raise ModelError(
+                    f'{entries[name].at(key)}: "{cell:.80}" is not a number. Give a finite '
+                    "number, or the name of one under [parameters]."
+                )
     return entries
 
 
