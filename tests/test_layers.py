@@ -16,7 +16,7 @@ CORE = Path(__file__).parents[1] / "cpp"
 
 # A part may import itself and the parts on earlier lines. The longest name that fits is the part.
 LAYERS = [
-    "_types _errors _lazy _core loops",
+    "_types _time_units _errors _lazy _core loops",
     "_parameter _extras",
     "_checks _memory",
     "_limits _shares _quantiles",

@@ -28,6 +28,12 @@ def test_without_stops_only_the_state_at_the_end_counts():
     assert choice.expected == pytest.approx({"keep": -1000 * 2 / 11, "renew": -150})
 
 
+def test_two_spellings_of_a_unit_of_time_are_one_unit():
+    spelt = options() | {"renew": sj.Option(pump(0.01, time_unit="Hours"), cost=50)}
+    choice = sj.decide(spelt, duration=np.inf, consequences=LOSS)
+    assert choice.expected["renew"] == pytest.approx(-150)
+
+
 def test_the_choice_flips_at_the_break_even_cost():
     def choose(cost):
         third = {"scrap": sj.Option(pump(0.5), cost=10)}

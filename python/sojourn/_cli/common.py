@@ -16,19 +16,10 @@ from .._checks import unknown
 from .._errors import ModelError, SojournError
 from .._examples import example, example_files
 from .._formats.files import load
+from .._time_units import SECONDS, usual_name
 
 JSON_FORMAT = 1
 """The version of what --json prints, which a new field does not change."""
-
-_PER_YEAR = {
-    ("s", "sec", "second"): 31_536_000,
-    ("min", "minute"): 525_600,
-    ("h", "hr", "hour"): 8760,
-    ("d", "day"): 365,
-    ("w", "wk", "week"): 365 / 7,
-    ("mo", "month"): 12,
-    ("a", "y", "yr", "year"): 1,
-}
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,9 +71,8 @@ def _up_in(model: Any, label: str) -> Any:
 
 def year(time_unit: str) -> float | None:
     """365 days in that unit, if it is a unit of time that is known here."""
-    unit = time_unit.strip().lower()
-    spellings = {unit, unit.removesuffix("s")} if len(unit) > 2 else {unit}
-    return next((count for names, count in _PER_YEAR.items() if spellings & set(names)), None)
+    seconds = SECONDS.get(usual_name(time_unit))
+    return None if seconds is None else SECONDS["year"] / seconds
 
 
 def if_answered(measure: Callable[[], Any], notes: list[str]) -> Any:

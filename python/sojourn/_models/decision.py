@@ -11,6 +11,7 @@ from typing import Any
 from .. import _checks as check
 from .._errors import ModelError, within
 from .._parameter import Visit
+from .._time_units import usual_name
 from .._types import Array, Mask
 from .model import Model
 from .process import Process
@@ -86,7 +87,7 @@ class Decision(Model):
     def _outcome(self, name: str) -> tuple[Array, Mask]:
         option, place = self._options[name], f'option "{name}"'
         states, present = option.model._states, set(option.model.states)
-        if option.model.time_unit != self.time_unit:
+        if usual_name(option.model.time_unit) != usual_name(self.time_unit):
             raise ModelError(
                 f'{place}: its time unit is "{option.model.time_unit}", and the first option\'s is '
                 f'"{self.time_unit}". Write all models in one unit.'

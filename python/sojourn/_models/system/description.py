@@ -8,10 +8,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from ... import _checks as check
 from ..._backend.structure_types import Circuit
-from ..._errors import ModelError
+from ..._errors import ModelError, warn
 from ..._laws import as_law
 from ..._lazy import cached_property
 from ..._parameter import Visit
+from ..._time_units import usual_name
 from ..repairable import Repairable
 from .blocks import GATE_WORDS, Block, Input, Row, as_input, listing
 from .circuit import holding, require_defined, to_circuit
@@ -81,6 +82,7 @@ class Description(Repairable):
         )
         self.__dict__.update(_extent=extent_of(self.components, words.components))
         self._check_names()
+        self._question_units()
         self._check_structures()
         self.__dict__.update(_shocks=shocks_of(self.common_causes, self.components))
         self.__dict__.update(spares=checked_spares(spares, self.components))
@@ -106,6 +108,20 @@ class Description(Repairable):
             if name not in self.components and name not in self.blocks:
                 raise check.unknown("name", name, self.components, "descriptions")
             check.text(text, f'descriptions, "{name}"')
+
+    def _question_units(self) -> None:
+        """A unit is a label, so a model in days would be read as one in the system's hours."""
+        own = usual_name(self.time_unit)
+        for name, part in self.components.items():
+            if type(part) is float or not isinstance(part, Repairable):
+                continue
+            if usual_name(part.time_unit) != own:
+                warn(
+                    f'{self._words.components}, "{name}": its time unit is "{part.time_unit}", and '
+                    f'the system\'s is "{self.time_unit}". No number is converted. Write all '
+                    "models in one unit, and give each that time_unit."
+                )
+                return
 
     def _check_structures(self) -> None:
         words = self._words
