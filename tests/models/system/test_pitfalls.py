@@ -82,6 +82,61 @@ def test_no_other_way_leads_to_the_long_run_of_components_in_step():
             ask()
 
 
+def test_a_component_with_either_of_two_periods_is_not_in_step_with_itself():
+    stays = {("a", "A"): 1, ("A", "a"): 1, ("b", "B"): 3, ("B", "b"): 1}
+    transitions = [sj.Transition(*move, sj.Deterministic(t)) for move, t in stays.items()]
+    either = sj.SemiMarkov(transitions, up=["a", "b"], initial={"a": 0.5, "b": 0.5})
+    assert pair(either, 0.9).availability() == pytest.approx(0.9 * (1 / 2 + 3 / 4) / 2)
+
+
+HOURLY = sj.Component(life=sj.Empirical([1, 2]), repair=sj.Deterministic(1))
+"""It is up in 3 hours of 5, and in two hours running in 1 of 5."""
+SPARE_PUMPS = dict.fromkeys("pq", sj.Component(mttf=9, mttr=1))
+
+
+def with_pumps(a, b, **arguments):
+    structure = sj.series("a", "b", sj.parallel("p", "q"))
+    return sj.System({"a": a, "b": b, **SPARE_PUMPS}, structure, **arguments)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        pair(HOURLY, HOURLY),
+        pair(HOURLY, clockwork(5, 1)),
+        pair(HOURLY, sj.Component(life=sj.Empirical([12_347, 20_011]), repair=sj.Deterministic(7))),
+        pair(HOURLY, pair(HOURLY, 0.9)),
+        with_pumps(HOURLY, HOURLY),
+        with_pumps(HOURLY, with_pumps(HOURLY, 0.9)),
+        pair(HOURLY, sj.System({"a": HOURLY, **SPARE_PUMPS}, sj.series("a", sj.standby("p", "q")))),
+    ],
+)
+def test_components_that_change_at_the_same_moments_are_not_taken_one_by_one(model):
+    last = list(model.parameters)[-1:]
+    for ask in (
+        model.failure_frequency,
+        model.mean_up_time,
+        lambda: model.mission_reliability(0.5, start=math.inf),
+        lambda: (f := model.compile("failure_frequency", last))(f.x0),
+        lambda: (f := model.compile("mission_reliability", last, duration=0.5, start=math.inf))(
+            f.x0
+        ),
+    ):
+        with pytest.raises(sj.ModelError, match=r"same moment.*simulate"):
+            ask()
+
+
+def test_components_on_the_hour_keep_the_answers_that_are_exact():
+    twins = pair(HOURLY, HOURLY)
+    assert twins.availability() == pytest.approx(0.6**2)
+    assert twins.mission_reliability([0, 1], start=math.inf) == pytest.approx([0.6**2, 0.2**2])
+    failures = twins.simulate(1000, runs=100, rng=1).failures.value
+    handovers = 2 * 0.4**2  # One comes back as the other fails, and repairs end first.
+    assert failures / 1000 == pytest.approx(0.6**2 - 0.2**2 + handovers, abs=0.005)
+    one = pair(HOURLY, sj.Component(mttf=9, mttr=1))
+    assert one.failure_frequency() == pytest.approx(0.4 * 0.9 + 0.1 * 0.6)
+
+
 def test_a_stop_that_turns_into_a_failure_counts_though_nothing_comes_up_again():
     rates = {("up", "stop"): 1, ("stop", "failed"): 2, ("failed", "stop"): 2}
     part = sj.MarkovChain(rates, up=["up"], failed=["failed"])
@@ -123,6 +178,13 @@ def test_components_in_step_have_answers_at_given_times(tmp_path, capsys):
     assert "in step" in capsys.readouterr().out
     main(["run", path, "--at", "5.5", "--json"])
     assert json.loads(capsys.readouterr().out)["at"]["availability"] == [0]
+
+
+def test_a_part_in_another_unit_of_time_gets_a_warning():
+    engine = sj.MarkovChain({("up", "down"): 1, ("down", "up"): 9}, up=["up"], time_unit="days")
+    with pytest.warns(sj.SojournWarning, match='"a": its time unit is "days".*is "h"'):
+        pair(engine, 0.5)
+    assert sj.System({"a": engine}, "a", time_unit="d").availability() == pytest.approx(0.9)
 
 
 def test_systems_nest_to_a_stated_depth():

@@ -11,7 +11,7 @@ from ..._lazy import cached_property
 from ..._types import Array, Mask
 from ..repairable import FEW_STATES, Repairable
 from .component import Component
-from .periods import periods_of, refuse_lockstep
+from .periods import Rhythm, refuse_coincidence, refuse_lockstep, rhythms_of
 
 Part: TypeAlias = float | Component | Repairable
 _CELLS = 1_000_000
@@ -64,7 +64,7 @@ class Parts:
     def at(self, times: Array, tol: float) -> Iterator[Chances]:
         """The chances at each time, in runs of times short enough to hold."""
         if self.others and np.isinf(times).any():
-            refuse_lockstep(self.periods)
+            refuse_lockstep(self.rhythms)
         each = self._share(tol)
         solved = [_chances(part, times, each) for part, _ in self.others]
         return self._filled(times, solved, self._two_state)
@@ -72,7 +72,7 @@ class Parts:
     def surviving(self, start: float, durations: Array, tol: float) -> Iterator[Chances]:
         """The chance that each component lasts through each duration, and that it does not."""
         if self.others and start == np.inf:
-            refuse_lockstep(self.periods)
+            refuse_lockstep(self.rhythms, durations)
         each = self._share(tol)
         solved = [_lasting(part, start, durations, each) for part, _ in self.others]
 
@@ -85,6 +85,7 @@ class Parts:
 
     def frequencies(self, tol: float) -> tuple[Array, Array]:
         """How often each component fails in the long run, and how often it goes down at all."""
+        refuse_coincidence(self.rhythms)
         failures, stops = np.zeros((2, self.fixed.up.size))
         share = self.repair / (self.failure + self.repair)
         failures[self.simple] = stops[self.simple] = self.failure * share
@@ -110,10 +111,10 @@ class Parts:
         return (times * np.reshape(means, (len(models), len(times)))).T
 
     @cached_property
-    def periods(self) -> list[float]:
-        """The period of each component whose availability never settles."""
-        swings = ((set(periods_of(part)), columns) for part, columns in self.others)
-        return [period for own, columns in swings for period in own for _ in columns[:2]]
+    def rhythms(self) -> list[Rhythm]:
+        """Those of the components that keep to fixed times for ever, and of a twin of each."""
+        found = ((set(rhythms_of(part)), columns) for part, columns in self.others)
+        return [r._replace(owner=i) for own, columns in found for r in own for i in columns[:2]]
 
     @property
     def constant(self) -> bool:
