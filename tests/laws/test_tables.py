@@ -147,3 +147,14 @@ def test_a_mistake_in_a_file_is_named(tmp_path, table, words):
     )
     with pytest.raises(sj.ModelError, match=rf"transitions\[0\].*{words}"):
         sj.load(path)
+
+
+@pytest.mark.parametrize(
+    "make", [lambda: sj.Hazard(lambda t: 0.5), lambda: stats.chi2(2)], ids=["hazard", "scipy"]
+)
+def test_a_light_tail_is_tabulated_until_doubles_end(make):
+    moves = [sj.Transition("up", "down", make())]
+    assert moves[0].time.sf(1100) == pytest.approx(math.exp(-550), rel=1e-9, abs=0)
+    assert sj.SemiMarkov(moves, up=["up"], age=400).mttf() == pytest.approx(2, rel=1e-9)
+    with pytest.raises(sj.LimitError, match="end of the table"):
+        sj.SemiMarkov(moves, up=["up"], age=1400).mttf()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from .._errors import ModelError, within
 from .._types import Array
 from .pieces import Curve, running_integral
 from .table import Table
-from .tabulate import FARTHEST, GREATEST, LEAST, Axis, tabulate
+from .tabulate import DEEPEST, FARTHEST, FEW_PIECES, GREATEST, LEAST, Axis, tabulate
 
 _STEP = 1 / 8
 """The first look at the rate is at steps of this size in log t; each is then sampled 17 times."""
@@ -105,16 +106,16 @@ def _first_risk(rate: Curve) -> float:
     return float(min(low, high, key=lambda end: len(repr(end))))
 
 
-def _survey(growth: Curve, lowest: float) -> Array:
-    """Knots in z that cover the range of H, from a rough sum of its growth dH / dz."""
+def _survey(growth: Curve, lowest: float, top: float) -> Array:
+    """Knots in z that cover H up to `top`, from a rough sum of its growth dH / dz."""
     z = np.arange(lowest, lowest + 4, _STEP)
     values = growth(z)
-    while values.sum() * _STEP < 3 * GREATEST and z[-1] < FARTHEST:
+    while values.sum() * _STEP < top and z[-1] < FARTHEST:
         more = z[-32:] + 4
         z, values = np.append(z, more), np.append(values, growth(more))
     sums = np.cumsum(values) * _STEP
     first = max(0, int(np.argmax(~(sums < LEAST / 1e3))) - 1)
-    ended = ~(sums < 3 * GREATEST) | (values < 0)
+    ended = ~(sums < top) | (values < 0)
     last = int(ended.argmax()) if ended.any() else len(z) - 1
     if last > 0 and not 0 <= values[last] < 1e6:  # step back from an overflow or a misfit
         inside, outside = z[last - 1], z[last]
@@ -144,7 +145,8 @@ def _table_of(rate: Curve, start: float) -> dict[str, Any]:
             )
         return values
 
-    knots = _survey(growth, math.log(1e-9 * start) if start else -FARTHEST)
+    lowest = math.log(1e-9 * start) if start else -FARTHEST
+    knots = _survey(growth, lowest, 3 * GREATEST)
     first, second = checked(knots[0] + np.array([0, _STEP]))
     if first > LEAST and second <= first * (1 + 1e-9):
         raise ModelError(
@@ -153,6 +155,10 @@ def _table_of(rate: Curve, start: float) -> dict[str, Any]:
         )
     before = first * _STEP / math.log(second / first) if second > first > 0 else 0.0
     hazard, knots = running_integral(checked, knots, before)
+    if len(knots) < 2 * FEW_PIECES:
+        with suppress(Exception):  # The function need not be defined so far out.
+            farther = _survey(growth, knots[-1], 1.5 * DEEPEST)
+            hazard, knots = running_integral(checked, np.union1d(knots, farther), before)
     middle = knots[np.abs(np.log(hazard(knots[1:-1]).clip(LEAST))).argmin() + 1]
     breaks = knots[1:-1][np.diff(knots)[1:] < 1e-9]  # the rate's jumps
     breaks = breaks[np.diff(breaks, prepend=-np.inf) > 1e-6]

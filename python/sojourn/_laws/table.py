@@ -90,6 +90,22 @@ class Table(Law):
         return f"<law in a table of {len(self._table['knots']) - 1} pieces, mean {self.mean():.6g}>"
 
 
+def past_its_tables(law: Law, age: float) -> float:
+    """The chance that a time which has lasted `age` ends past the knots of a table.
+
+    Tails that end at a bound or at the farthest knot do not count, for they are powers.
+    """
+    chance, hazard = 0.0, kernels("laws").hazard
+    for part in law._parts:
+        if part.family == Family.TABLE and math.isinf(part.numbers[0]):
+            last = part.numbers[3 + (len(part.numbers) - 4) // (TABLE_TERMS + 1)]
+            if last < FARTHEST:
+                end = np.array([max(part.shift + math.exp(last), age)])
+                gain = hazard((part._replace(weight=1.0),), end) - law._hazard(np.array([age]))
+                chance += part.weight * math.exp(min(-gain.item(), 700))
+    return chance
+
+
 def _check(knots: Array, coefficients: Array, slopes: Array) -> None:
     if not (
         len(knots) > 1

@@ -7,6 +7,7 @@ straight line. So infinite densities and heavy tails take few pieces, and go on 
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +22,10 @@ FARTHEST = 230.0
 """The table ends at times of exp(-FARTHEST) and exp(FARTHEST) at the latest."""
 LEAST, GREATEST = 1e-20, 100.0
 """The range of H that is tabulated, if the law's own formulas have digits there."""
+DEEPEST = 700.0
+"""A light tail, unlike a power, is tabulated until H is about this and doubles end."""
+FEW_PIECES = 400
+"""A table of more is too costly to deepen."""
 _LEAST_IF_NOISY, _GREATEST_IF_NOISY = 1e-13, 30.0
 _CLOSEST = 1e-12
 """How near to an end of the range, relative to it, floats still tell enough times apart."""
@@ -70,6 +75,15 @@ def tabulate(
     last = _edge(at, middle, limits[1], GREATEST, _GREATEST_IF_NOISY)
     knots = np.unique([first, middle, last, *breaks[(breaks > first) & (breaks < last)]])
     pieces = bisect(lambda z: _fit(hazard, axis, z), knots, _excess)
+    if len(pieces.knots) < FEW_PIECES and (far := _deep_edge(at, last, limits[1])) > last:
+        with suppress(ModelError):
+            knots = np.unique([last, far, *breaks[(breaks > last) & (breaks < far)]])
+            more = bisect(lambda z: _fit(hazard, axis, z, DEEPEST), knots, _excess)
+            pieces = Pieces(
+                np.append(pieces.knots, more.knots[1:]),
+                np.vstack([pieces.coefficients, more.coefficients]),
+            )
+            last = far
     inward = [min(1, (middle - first) / 8), -min(1, (last - middle) / 8)]
     x = axis.x(np.array([first, first + inward[0], last + inward[1], last]))
     z, h = axis.z(x), hazard(x)
@@ -125,7 +139,21 @@ def _edge(hazard: Curve, middle: float, limit: float, goal: float, lesser_goal: 
     return inside
 
 
-def _fit(hazard: Curve, axis: Axis, z: Array) -> Array:
+def _deep_edge(hazard: Curve, last: float, limit: float) -> float:
+    """Where H nears `DEEPEST`, if it rises there from `last` soon and smoothly; else `last`."""
+    inside, outside = last, min(limit, last + 10)
+    for _ in range(8):
+        h = hazard(z := np.linspace(inside, outside, 17))
+        k = int(np.cumprod((h[1:] < DEEPEST) & (np.diff(h) > 0)).sum())
+        if 0.85 * DEEPEST < h[k] < DEEPEST:
+            return float(z[k])
+        if k == 16 or not h[0] > GREATEST / 2:
+            break
+        inside, outside = z[k], z[k + 1]
+    return last
+
+
+def _fit(hazard: Curve, axis: Axis, z: Array, greatest: float = GREATEST) -> Array:
     """Series of log H. Near an end, rounding x moves the nodes; fit where they really are."""
     x = axis.x(z)
     values = hazard(x.ravel()).reshape(x.shape)
@@ -134,7 +162,7 @@ def _fit(hazard: Curve, axis: Axis, z: Array) -> Array:
             f"the distribution function is nan at {x[np.isnan(values)][0]:.6g}. "
             "Check the law's parameters."
         )
-    logs = np.log(values.clip(LEAST / 1e3, 2 * GREATEST))
+    logs = np.log(values.clip(LEAST / 1e3, 2 * greatest))
     coefficients = piecewise.series(logs)
     half = (z[:, -1:] - z[:, :1]) / 2
     moved = np.abs(axis.z(x) - z).max(axis=1)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,17 @@ import numpy as np
 from ..._backend import kernels
 from ..._backend.markov_types import Chain, Limit
 from ..._backend.renewal_types import Stay
-from ..._errors import ModelError
+from ..._errors import LimitError, ModelError
 from ..._laws import Law
+from ..._laws.table import past_its_tables
 from ..._types import Array, Indices
 from .dynamics import Flows
 
 ERROR = 1e-12
 """What the integrals of racing clocks, and so the long-run shares, are held to."""
 METHOD = "embedded chain"
+_MOST_GUESSED = 1e-8
+"""How much of the rest of a stay may lie where a table is only extrapolated."""
 
 
 class Exits(NamedTuple):
@@ -47,6 +51,12 @@ class Exits(NamedTuple):
                 f'age: a stay in "{state}" never lasts longer than {age}. '
                 "Give a smaller age, or start in another state."
             )
+        for law, chance in zip(self.laws, chances or repeat(1.0), strict=False):
+            if chance > 0 and chance * past_its_tables(law, age) > _MOST_GUESSED:
+                raise LimitError(
+                    f'age: {age} in "{state}" is near or past the end of the table of {law!r:.80}. '
+                    "Give a smaller age, or a named law such as Weibull or Gamma."
+                )
         return self._replace(probabilities=chances, age=age)
 
     def moments(self) -> list[Sequence[float]]:
