@@ -124,7 +124,9 @@ public:
             adjoints[age_] += race->by_age(worths[*wear_] - worths[1 - *wear_], worths[2]);
             return;
         }
-        RaceWorth worth{worths.first(count), worths[count], 0};
+        RaceWorth worth{worths.first(count), worths[count], 0, 1};
+        for (std::size_t k = 0; k < count; ++k)
+            if (v[out_ + k] > 0) worth.rarest = std::min(worth.rarest, v[out_ + k]);
         for (std::size_t k = 0; k <= count; ++k) worth.value += worths[k] * v[out_ + k];
         const auto slopes = race_slopes(laws_at(v), wanted_, v[age_], worth, work.context());
         std::span<const double> rest = slopes;

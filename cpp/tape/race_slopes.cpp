@@ -89,9 +89,10 @@ private:
     /// The times between which everything is smooth and on one scale, from the age to the end.
     Vector corners() const {
         Vector cuts{age_};
+        const double last = std::max(last_hazard, last_hazard / 2 - std::log(worth_.rarest));
         double end = std::numeric_limits<double>::infinity();
         for (std::size_t e = 0; e < laws_.size(); ++e) {
-            end = std::min(end, laws_[e].time_of_hazard(passed_[e] + last_hazard));
+            end = std::min(end, laws_[e].time_of_hazard(passed_[e] + last));
             each_atom(laws_[e], [&](double time, auto...) { cuts.push_back(time); });
             for (const Part& part : laws_[e].parts()) {
                 if (part.family() == Family::atoms) continue;

@@ -12,6 +12,8 @@ namespace sojourn::tape {
 struct RaceWorth {
     std::span<const double> wins;
     double time, value;
+    /// The least chance of winning that is not 0. The race is followed far enough for it.
+    double rarest;
 };
 
 /// The slopes of J by the numbers of the laws, one law after another, and last by the age. Only

@@ -299,3 +299,13 @@ def test_a_compiled_frequency_keeps_its_digits_beside_constants(backend, needed,
     expected = needed * (1 - spare) * 2 / 5
     f = model.compile("failure_frequency", ["a.failure_rate"])
     assert f([1]) == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+def test_a_win_far_out_in_a_rival_s_tail_has_its_slope(backend):
+    moves = [
+        sj.Transition("a", "b", sj.Exponential(mean=1, shift=300)),
+        sj.Transition("a", "c", sj.Exponential(mean=1)),
+    ]
+    f = sj.SemiMarkov(moves, up=["a", "b"]).compile("availability", parameters=["a->c.mean"])
+    _, slope = precise(lambda x: mp.exp(-300 / x[0]) / (1 + 1 / x[0]), [1])
+    assert f.gradient([1]) == pytest.approx(slope, rel=1e-6, abs=0)

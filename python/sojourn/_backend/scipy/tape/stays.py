@@ -78,12 +78,14 @@ class Clocks:
         starts = [part.shift for *_, part in found]
         return [spike for spike in found if starts.count(spike[2].shift) == 1]
 
-    def end(self) -> float:
+    def end(self, rarest: float) -> float:
+        """A time after which nothing counts, even beside the `rarest` chance of winning."""
+        slight = min(math.exp(-_LAST_HAZARD), rarest * math.exp(-_LAST_HAZARD / 2))
         ends = [laws.quantile(law, np.ones(1)).item() for law in self.laws]
         x = np.array(
             [max(self.age, *(c for law in self.laws for c in corners(law) if c < math.inf))]
         )
-        while math.isinf(min(ends)) and self.last(x).item() > math.exp(-_LAST_HAZARD):
+        while math.isinf(min(ends)) and self.last(x).item() > slight:
             x *= 2
         return min(ends) if math.isfinite(min(ends)) else x.item()
 
@@ -110,6 +112,7 @@ class Race(Step):
         if self._is_outlived(v):
             return
         race = Clocks([law_at(form, v) for form in self._form.laws], float(v[self._form.age]))
+        end = race.end(results[:-1][results[:-1] > 0].min(initial=1))
         adjoints[self._form.age] -= g[-1]
         for e, (form, law) in enumerate(zip(self._form.laws, race.laws, strict=True)):
             # The survivals are divided by those at the age.
@@ -117,11 +120,11 @@ class Race(Step):
             adjoints[self._form.age] += factor * laws.density(law, age).item()
             if len(form.numbers.slots):
                 by_age = factor * cdf_slopes(law, age)[:, 0] if race.age else 0
-                slopes = _race_slopes(race, e, g, form.numbers.positions)
+                slopes = _race_slopes(race, e, g, form.numbers.positions, end)
                 pull(form.numbers, slopes + by_age, adjoints)
 
 
-def _race_slopes(race: Clocks, e: int, g: Array, wanted: Indices) -> Array:
+def _race_slopes(race: Clocks, e: int, g: Array, wanted: Indices, end: float) -> Array:
     law, rivals = race.laws[e], [j for j in range(len(race.laws)) if j != e]
 
     def gain(x: Array) -> Array:
@@ -131,7 +134,7 @@ def _race_slopes(race: Clocks, e: int, g: Array, wanted: Indices) -> Array:
 
     # An infinite density is taken out of the integrand, with the factor that it has at its start.
     slopes, spikes = 0 * cdf_slopes(law, np.zeros(1))[:, 0], []
-    end, unit = race.end(), np.eye(len(slopes))
+    unit = np.eye(len(slopes))
     for j, first, part in race.spikes():
         x, alone = np.array([max(np.nextafter(part.shift, math.inf), 1e-290)]), (part,)
         if j == e:
