@@ -158,3 +158,8 @@ def test_a_light_tail_is_tabulated_until_doubles_end(make):
     assert sj.SemiMarkov(moves, up=["up"], age=400).mttf() == pytest.approx(2, rel=1e-9)
     with pytest.raises(sj.LimitError, match="end of the table"):
         sj.SemiMarkov(moves, up=["up"], age=1400).mttf()
+
+
+def test_a_heavy_tail_is_tabulated_until_it_is_a_power():
+    law = sj.Transition("up", "down", stats.lomax(12.5)).time
+    assert law.sf([1e6, 1e18]) == pytest.approx([(1 + 1e6) ** -12.5, 1e-225], rel=1e-9, abs=0)

@@ -24,6 +24,8 @@ LEAST, GREATEST = 1e-20, 100.0
 """The range of H that is tabulated, if the law's own formulas have digits there."""
 DEEPEST = 700.0
 """A light tail, unlike a power, is tabulated until H is about this and doubles end."""
+_UNTIL_A_POWER = 30.0
+"""In so much more of z, a tail such as (1 + x) ** -c comes to equal its power."""
 FEW_PIECES = 400
 """A table of more is too costly to deepen."""
 _LEAST_IF_NOISY, _GREATEST_IF_NOISY = 1e-13, 30.0
@@ -140,14 +142,16 @@ def _edge(hazard: Curve, middle: float, limit: float, goal: float, lesser_goal: 
 
 
 def _deep_edge(hazard: Curve, last: float, limit: float) -> float:
-    """Where H nears `DEEPEST`, if it rises there from `last` soon and smoothly; else `last`."""
-    inside, outside = last, min(limit, last + 10)
+    """Where H nears `DEEPEST` or a heavy tail is a pure power, if H rises steadily from `last`."""
+    inside, outside = last, min(limit, last + _UNTIL_A_POWER)
     for _ in range(8):
         h = hazard(z := np.linspace(inside, outside, 17))
         k = int(np.cumprod((h[1:] < DEEPEST) & (np.diff(h) > 0)).sum())
-        if 0.85 * DEEPEST < h[k] < DEEPEST:
+        if not h[0] > GREATEST / 2:
+            break
+        if 0.85 * DEEPEST < h[k] < DEEPEST or (k == 16 and outside < limit):
             return float(z[k])
-        if k == 16 or not h[0] > GREATEST / 2:
+        if k == 16:
             break
         inside, outside = z[k], z[k + 1]
     return last
