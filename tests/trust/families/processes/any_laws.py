@@ -121,7 +121,7 @@ def two_stays(rng):
 def _aged_ends(shapes, scales, age, by):
     """The wins of Weibull clocks and the chance of none, in the variable log(time / age)."""
     spent, last = (age / scales) ** shapes, math.log(by / age)
-    edges = np.append(0, last * 1.5 ** np.arange(-250.0, 1))
+    edges = last * np.union1d(np.linspace(0, 1, 400), 1.5 ** np.arange(-250.0, 0))
     nodes, weights = np.polynomial.legendre.leggauss(12)
     half = np.diff(edges)[:, None] / 2
     u = (edges[:-1, None] + half * (1 + nodes)).ravel()
