@@ -104,9 +104,10 @@ native: $(VENV)/.tools
 		--target $(NATIVE) . -C build-dir=build/native -C cmake.define.SOJOURN_DISPATCH=OFF
 
 # Each sanitizer has a build and an environment of its own. Python is not built with it, so its
-# library is loaded first. ASAN_TESTS and TSAN_TESTS take pytest's arguments.
+# library is loaded first, which hangs Chromium. ASAN_TESTS and TSAN_TESTS
+# take pytest's arguments.
 .PHONY: asan tsan asan-build tsan-build
-ASAN_TESTS ?= tests -n auto --maxprocesses 8 --dist worksteal
+ASAN_TESTS ?= tests -k 'not browser' -n auto --maxprocesses 8 --dist worksteal
 TSAN_TESTS ?= tests/robustness -m threads
 asan-build: SANITIZE := address,undefined,float-cast-overflow
 tsan-build: SANITIZE := thread

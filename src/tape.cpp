@@ -187,7 +187,8 @@ py::tuple entry(const Held& held) {
 
 using Written = py::array_t<double, py::array::c_style>;
 
-using Strided = py::array_t<double, 0>;
+/// Alignment also makes each stride a whole number of items.
+using Strided = py::array_t<double, aligned>;
 
 /// The numbers of a table, or of the `arrays` of some `Columns`, as they lie in memory.
 class Rows {

@@ -20,6 +20,13 @@ def unaligned(values):
     return copy
 
 
+def in_a_record(values):
+    """A field of a packed record, whose stride is no multiple of its size."""
+    records = np.full(values.shape, 64, [("value", values.dtype), ("flag", np.uint8)])
+    records["value"] = values
+    return records["value"]
+
+
 def as_type(dtype):
     return lambda values: values.astype(dtype)
 
@@ -30,6 +37,7 @@ LAYOUTS = {
     "reversed": lambda values: np.flip(np.flip(values).copy()),
     "column-major": np.asfortranarray,
     "unaligned": unaligned,
+    "in a record": in_a_record,
     "big-endian": as_type(">f8"),
     "with an empty mask": lambda values: np.ma.array(values, mask=False),
     "uint8": lambda values: np.abs(values).astype(np.uint8),

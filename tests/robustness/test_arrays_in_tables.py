@@ -7,7 +7,7 @@ from numpy.testing import assert_array_equal
 import sojourn as sj
 from support.processes import pump
 
-from .layouts import SPOILT, holds_for_every_layout
+from .layouts import SPOILT, holds_for_every_layout, in_a_record, unaligned
 
 ROWS = np.array([[1.0, 4], [2, 3], [5, 1]] * 2)
 REPAIR = sj.Exponential(mean=90)
@@ -23,6 +23,15 @@ def test_a_sweep_takes_any_column(backend):
     for wrong in (np.array(1.0), ROWS):
         with pytest.raises(sj.ModelError, match="not a column"):
             swept(wrong)
+
+
+def test_the_core_takes_columns_that_are_not_aligned():
+    """Dask's workers get such columns. A row that the core declined would be solved again."""
+    program = pump(repair=4).compile("availability", parameters=["up->down.rate"])._evaluation
+    for layout in (unaligned, in_a_record):
+        values = np.empty(len(ROWS))
+        assert not program._for_values.run(layout(ROWS[:, :1]), values, None, 1)
+        assert values == pytest.approx(4 / (4 + ROWS[:, 0]))
 
 
 @pytest.mark.parametrize("suffix", ["csv", "parquet"])

@@ -4,6 +4,7 @@ import _thread
 import contextvars
 import inspect
 import itertools
+import os
 import signal
 import sys
 import threading
@@ -72,7 +73,7 @@ def test_it_stops_the_workers(kernel):
 
 def is_cut_short(ask, lines):
     """Interrupts it after so many lines of the package."""
-    count, package = itertools.count(), sj.__path__[0]
+    count, package = itertools.count(), os.path.dirname(sj.__file__)
 
     def trace(frame, event, _):
         if event == "line" and next(count) == lines:
