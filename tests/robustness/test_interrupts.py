@@ -9,6 +9,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from contextlib import contextmanager
 
 import pytest
@@ -20,6 +21,12 @@ from . import long_work
 from .lazy_work import LAZY, tolerance
 
 
+def past_callbacks(frame):
+    """A kernel that asks Python for memory hears the signal there."""
+    asking = [f for f, _ in traceback.walk_stack(frame) if f.f_code.co_name == "require_memory"]
+    return asking[-1].f_back if asking else frame
+
+
 @contextmanager
 def ctrl_c_inside_a_kernel():
     """Presses it again and again, but lets it through only in a call that has heard it before.
@@ -29,11 +36,12 @@ def ctrl_c_inside_a_kernel():
     over, heard, patience = threading.Event(), [None, 0.0], time.process_time() + 60
 
     def handle(_, frame):
-        place, now = (frame, frame.f_lasti), time.monotonic()
-        if place == heard[0] and now - heard[1] > 0.03 and not over.is_set():
+        caller, now = past_callbacks(frame), time.monotonic()
+        if (place := (caller, caller.f_lasti)) != heard[0]:
+            heard[:] = place, now
+        elif now - heard[1] > 0.03 and not over.is_set():
             over.set()
             raise KeyboardInterrupt
-        heard[:] = place, now
         if time.process_time() > patience and not over.is_set():
             over.set()
             pytest.fail("no kernel heard it twice")
@@ -53,22 +61,28 @@ def ctrl_c_inside_a_kernel():
 
 
 def stops_and_answers_afterwards(make):
-    with sj.backend("native"):
-        long, short = make()
-        with pytest.raises(KeyboardInterrupt), ctrl_c_inside_a_kernel():
-            long()
-        assert_array_equal(short(), make()[1]())
+    """A fast machine may finish first, and then gets more work."""
+    for scale in (1, 2, 3, 4):
+        with sj.backend("native"):
+            long, short = make(scale)
+            try:
+                with ctrl_c_inside_a_kernel():
+                    long()
+            except KeyboardInterrupt:
+                assert_array_equal(short(), make(scale)[1]())
+                return
+    pytest.fail("no kernel heard it twice")
 
 
 @pytest.mark.parametrize("kernel", long_work.ALONE + long_work.THREADED)
 def test_it_stops_a_kernel(kernel):
-    stops_and_answers_afterwards(lambda: kernel(1))
+    stops_and_answers_afterwards(kernel)
 
 
 @pytest.mark.threads
 @pytest.mark.parametrize("kernel", long_work.THREADED)
 def test_it_stops_the_workers(kernel):
-    stops_and_answers_afterwards(lambda: kernel(1, workers=3))
+    stops_and_answers_afterwards(lambda scale: kernel(scale, workers=3))
 
 
 def is_cut_short(ask, lines):

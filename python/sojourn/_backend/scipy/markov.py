@@ -19,7 +19,9 @@ _SMALL = 500
 
 
 def _rates(chain: Chain) -> Any:
-    rates = csr_array((chain.rates, chain.targets, chain.starts), (chain.size,) * 2, copy=True)
+    # In scipy 1.12, `dijkstra` takes only indices of 32 bits.
+    starts = chain.starts.astype(np.int32) if len(chain.rates) < 2**31 else chain.starts
+    rates = csr_array((chain.rates, chain.targets, starts), (chain.size,) * 2, copy=True)
     rates.sum_duplicates()
     return rates
 
