@@ -64,7 +64,7 @@ def longest_wait(work):
     return watch.longest + stopping, f"in {watch.place}, over {lasted:.1f} s"
 
 
-@pytest.mark.parametrize("kernel", long_work.ALONE + long_work.THREADED)
+@pytest.mark.parametrize("kernel", long_work.ALONE + long_work.IN_SHORT_CALLS + long_work.THREADED)
 def test_a_kernel(report, kernel):
     works = [kernel(4)[0]] + ([kernel(4, workers=2)[0]] if kernel in long_work.THREADED else [])
     seconds, detail = max(map(longest_wait, works))

@@ -236,9 +236,10 @@ ALONE = [
     unions_of_cut_sets,
     diagram_at_many_times,
     importance_at_many_times,
-    k_out_of_n,
     table_of_states,
 ]
+IN_SHORT_CALLS = [k_out_of_n]
+"""Python hears Ctrl-C between these."""
 THREADED = [
     series_of_a_stored_chain,
     series_of_a_plant,

@@ -202,3 +202,15 @@ def test_a_long_sum_of_nearly_everything_keeps_its_last_digits(size, t):
     moves = {(k, (k + 1) % size): rate for k, rate in enumerate(rates.tolist())}
     chain = sj.MarkovChain(moves | {("never", 0): 1.0}, up=list(range(size)))
     assert chain.availability(t) == 1
+
+
+def test_a_wait_for_a_win_that_has_lost_its_digits_is_refused():
+    """The life ends first with the chance (1 + 1/2)^-shape, and a round takes about 2."""
+
+    def model(shape):
+        life = sj.Transition("up", "down", sj.Gamma(shape=shape, scale=1))
+        return sj.SemiMarkov([life, sj.Transition("up", "up", sj.Exponential(mean=2))], up=["up"])
+
+    assert model(1400).mttf() == pytest.approx(2 * 1.5**1400, rel=1e-9)
+    with pytest.raises(sj.LimitError, match='exit of "up" wins its race with a chance below'):
+        model(1620).mttf()

@@ -23,6 +23,8 @@ ERROR = 1e-12
 METHOD = "embedded chain"
 _MOST_GUESSED = 1e-8
 """How much of the rest of a stay may lie where a table is only extrapolated."""
+_LEAST_WIN, _AGES = 1e-275, 1e200
+"""A race ends at a survival of 1e-290, so a slighter win loses digits. It takes ages to come."""
 
 
 class Exits(NamedTuple):
@@ -82,7 +84,7 @@ class Embedded:
     """
 
     def __init__(self, names: Sequence[str], stays: Sequence[Exits]) -> None:
-        self._names, self._size = names, len(stays)
+        self._names, self._size, self._stays = names, len(stays), stays
         sources, targets, means = [], [], []
         moments: list[float] = []
         starts, onward, rates = [0], [], []
@@ -158,6 +160,18 @@ class Embedded:
                 f'the stays in "{self._names[rivals[0]]}" and "{self._names[rivals[1]]}" both have '
                 "an infinite mean, so their means fix no long run. Ask at a finite time."
             )
+
+    def vouched(self, totals: Array) -> Array:
+        """Expected times or amounts, unless they wait for a win that has lost its digits."""
+        if any(_AGES < abs(total) < math.inf for total in totals.tolist()):
+            for i in self._sources[(self.chance > 0) & (self.chance < _LEAST_WIN)].tolist():
+                if self._stays[i].probabilities is None:
+                    raise LimitError(
+                        f'an exit of "{self._names[i]}" wins its race with a chance below '
+                        f"{_LEAST_WIN:g}, too slight to tell how long it takes. Check its law, or "
+                        "leave it out."
+                    )
+        return totals
 
     def mean_returns(self) -> Array:
         if self._entries is not None and self._entries.min() > 1e-300:

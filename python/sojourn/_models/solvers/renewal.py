@@ -121,7 +121,7 @@ class RenewalDynamics(Dynamics):
         return Answer(values[None], ERROR, METHOD)
 
     def until_settled(self, gauge: Gauge, want: Demand) -> Answer:
-        return Answer(self._flows[1].read(gauge)[None], ERROR, METHOD)
+        return Answer(self._embedded.vouched(self._flows[1].read(gauge))[None], ERROR, METHOD)
 
     def settling_variance(self, want: Demand) -> float:
         return self._embedded.settling_variance(self._start)
@@ -145,7 +145,7 @@ class RenewalDynamics(Dynamics):
         return self.from_each_state(lambda started: started.transient(times, None, want, False))
 
     def mean_returns(self, want: Demand) -> Array:
-        return self._embedded.mean_returns()[: self.size]
+        return self._embedded.vouched(self._embedded.mean_returns()[: self.size])
 
     def jumps(self) -> tuple[Array, Array]:
         count = len(self.edges[0])
