@@ -54,7 +54,7 @@ bool relax(Chain chain, std::span<const char> stops, std::span<double> rates, Co
                 const double more = earned[k] * stays[i];
                 sums[i][k] += more;
                 proved &=
-                    (more <= slowest_shrinking * added[i][k]) & (more <= last_share * sums[i][k]);
+                    (more <= slowest_shrinking * added[i][k]) && (more <= last_share * sums[i][k]);
                 all += added[i][k] = more < markov::vanishing ? 0 : more;
             }
         }

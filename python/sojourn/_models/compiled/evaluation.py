@@ -107,6 +107,7 @@ class Evaluation:
         try:
             for first in range(0, len(chosen), _ROWS_AT_ONCE):
                 yield from pool.map(answer, chosen[first : first + _ROWS_AT_ONCE])
+            pool.shutdown()  # No thread outlives the call, so a fork may follow.
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
 
