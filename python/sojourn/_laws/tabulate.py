@@ -22,7 +22,7 @@ FARTHEST = 230.0
 """The table ends at times of exp(-FARTHEST) and exp(FARTHEST) at the latest."""
 LEAST, GREATEST = 1e-20, 100.0
 """The range of H that is tabulated, if the law's own formulas have digits there."""
-DEEPEST = 700.0
+SLIGHTEST, DEEPEST = 1e-290, 700.0
 """A light tail, unlike a power, is tabulated until H is about this and doubles end."""
 _UNTIL_A_POWER = 30.0
 """In so much more of z, a tail such as (1 + x) ** -c comes to equal its power."""
@@ -77,15 +77,17 @@ def tabulate(
     last = _edge(at, middle, limits[1], GREATEST, _GREATEST_IF_NOISY)
     knots = np.unique([first, middle, last, *breaks[(breaks > first) & (breaks < last)]])
     pieces = bisect(lambda z: _fit(hazard, axis, z), knots, _excess)
+
+    def tail(low: float, high: float) -> Pieces:
+        knots = np.unique([low, high, *breaks[(breaks > low) & (breaks < high)]])
+        return bisect(lambda z: _fit(hazard, axis, z, SLIGHTEST, DEEPEST), knots, _excess)
+
     if len(pieces.knots) < FEW_PIECES and (far := _deep_edge(at, last, limits[1])) > last:
         with suppress(ModelError):
-            knots = np.unique([last, far, *breaks[(breaks > last) & (breaks < far)]])
-            more = bisect(lambda z: _fit(hazard, axis, z, DEEPEST), knots, _excess)
-            pieces = Pieces(
-                np.append(pieces.knots, more.knots[1:]),
-                np.vstack([pieces.coefficients, more.coefficients]),
-            )
-            last = far
+            pieces, last = _joined(pieces, tail(last, far)), far
+    if len(pieces.knots) < FEW_PIECES and (near := _slight_edge(at, first, limits[0])) < first:
+        with suppress(ModelError):
+            pieces, first = _joined(tail(near, first), pieces), near
     inward = [min(1, (middle - first) / 8), -min(1, (last - middle) / 8)]
     x = axis.x(np.array([first, first + inward[0], last + inward[1], last]))
     z, h = axis.z(x), hazard(x)
@@ -101,6 +103,11 @@ def tabulate(
         "slopes": [_snapped(max(slope, 1e-6)) for slope in slopes],
         "end": None if math.isinf(axis.high) else axis.high - axis.low,
     }
+
+
+def _joined(early: Pieces, late: Pieces) -> Pieces:
+    knots = np.append(early.knots, late.knots[1:])
+    return Pieces(knots, np.vstack([early.coefficients, late.coefficients]))
 
 
 def _snapped(slope: float) -> float:
@@ -157,7 +164,23 @@ def _deep_edge(hazard: Curve, last: float, limit: float) -> float:
     return last
 
 
-def _fit(hazard: Curve, axis: Axis, z: Array, greatest: float = GREATEST) -> Array:
+def _slight_edge(hazard: Curve, first: float, limit: float) -> float:
+    """Where H nears `SLIGHTEST` or has become a pure power, if it falls steadily from `first`."""
+    inside, outside = first, max(limit, first - _UNTIL_A_POWER)
+    for _ in range(8):
+        h = hazard(z := np.linspace(inside, outside, 17))
+        k = int(np.cumprod((h[1:] > SLIGHTEST) & (np.diff(h) < 0)).sum())
+        if not h[0] < 2 * LEAST:
+            break
+        if k == 16 or h[k] < SLIGHTEST**0.85:
+            return float(z[k])
+        inside, outside = z[k], z[k + 1]
+    return first
+
+
+def _fit(
+    hazard: Curve, axis: Axis, z: Array, least: float = LEAST, greatest: float = GREATEST
+) -> Array:
     """Series of log H. Near an end, rounding x moves the nodes; fit where they really are."""
     x = axis.x(z)
     values = hazard(x.ravel()).reshape(x.shape)
@@ -166,7 +189,7 @@ def _fit(hazard: Curve, axis: Axis, z: Array, greatest: float = GREATEST) -> Arr
             f"the distribution function is nan at {x[np.isnan(values)][0]:.6g}. "
             "Check the law's parameters."
         )
-    logs = np.log(values.clip(LEAST / 1e3, 2 * greatest))
+    logs = np.log(values.clip(least / 1e3, 2 * greatest))
     coefficients = piecewise.series(logs)
     half = (z[:, -1:] - z[:, :1]) / 2
     moved = np.abs(axis.z(x) - z).max(axis=1)

@@ -1,5 +1,6 @@
 """Processes that defeat a plain grid, against sums of closed forms."""
 
+import contextlib
 import math
 
 import numpy as np
@@ -214,3 +215,19 @@ def test_a_wait_for_a_win_that_has_lost_its_digits_is_refused():
     assert model(1400).mttf() == pytest.approx(2 * 1.5**1400, rel=1e-9)
     with pytest.raises(sj.LimitError, match='exit of "up" wins its race with a chance below'):
         model(1620).mttf()
+
+
+@pytest.mark.parametrize("law", [stats.powerlaw(7.17, scale=1.4e7), stats.invgauss(2, scale=2e4)])
+def test_a_tabulated_law_wins_from_far_down_its_start(law):
+    moves = sj.Transition("a", "b", law), sj.Transition("a", "c", sj.Deterministic(78))
+    assert sj.SemiMarkov(moves).probabilities()[1] == pytest.approx(law.cdf(78), rel=1e-9, abs=0)
+
+
+def test_a_mission_from_states_that_a_large_chain_has_lost_is_right_or_refused():
+    """Each of 3,000 up states in a ring fails for good at the rate 1."""
+    rates = {(i, j): 1.0 for i in range(3000) for j in ((i + 1) % 3000, "down")}
+    model = sj.MarkovChain(rates, up=range(3000))
+    assert model.mission_reliability(1, start=20) == pytest.approx(np.exp(-21), rel=1e-8, abs=0)
+    with contextlib.suppress(sj.AccuracyError):
+        found = model.mission_reliability(1, start=400)
+        assert found == pytest.approx(np.exp(-401), rel=1e-8, abs=0)

@@ -15,6 +15,7 @@ from ..._types import EPSILON, Array, Indices, Mask
 from .dynamics import Demand, Dynamics, Flows, indicator
 
 _SHORT_SUM = 32
+_RARE, _LEAST = 1e-10, 1e-240
 
 
 def chain_of(size: int, sources: Indices, targets: Indices, rates: Array) -> Chain:
@@ -99,7 +100,12 @@ class MarkovDynamics(Dynamics):
         before = self.rate(np.array([start]), None, half)
         onward = self.stopped(~up).started(before.values[0] / before.values[0].sum())
         after = onward.rate(durations, indicator(up), half)
-        return after._replace(error=before.error + after.error)
+        error = before.error + after.error
+        # The distribution of a large chain has an absolute error, in which rare states are lost.
+        if (kept := before.values[0, up].sum()) < _RARE:
+            chance = self.rate(np.array([start]), indicator(up), half).values.item()
+            error = max(error, abs(kept / chance - 1)) if chance > _LEAST else error
+        return after._replace(error=error)
 
     def matrices(self, times: Array, want: Demand) -> Answer:
         values = kernels("markov").transition_matrices(self.chain, times)
