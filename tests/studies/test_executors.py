@@ -17,8 +17,7 @@ PLANT = sj.example("power_plant")
 GRID = {"generator_rate": np.linspace(-1e-6, 2e-3, 500), "dg1.mttr": np.linspace(10, 90, 400)}
 
 
-@pytest.fixture(scope="module")
-def client():
+def local_client():
     where = {"host": "127.0.0.1", "dashboard_address": None}
     where["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
@@ -26,6 +25,17 @@ def client():
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+@pytest.fixture(scope="module")
+def client():
+    yield from local_client()
+
+
+@pytest.fixture
+def doomed():
+    """A cluster of its own, since an old Dask may not replace the worker that is killed."""
+    yield from local_client()
 
 
 def killing(pid, killed):
@@ -60,18 +70,18 @@ def test_the_commands_take_a_scheduler(client, capsys):
         assert client.cluster.scheduler.n_tasks > before
 
 
-def test_a_sweep_on_dask_outlives_a_worker(client, tmp_path):
+def test_a_sweep_on_dask_outlives_a_worker(doomed, tmp_path):
     killed = []
-    progress = killing(a_worker_of(client), killed)
-    sj.sweep(PLANT, grid=GRID, out=tmp_path / "dask.csv", executor=client, progress=progress)
+    progress = killing(a_worker_of(doomed), killed)
+    sj.sweep(PLANT, grid=GRID, out=tmp_path / "dask.csv", executor=doomed, progress=progress)
     assert sj.sweep(PLANT, grid=GRID, out=tmp_path / "here.csv").bad_rows == 400
     assert killed[0] < 0.5
     assert (tmp_path / "dask.csv").read_bytes() == (tmp_path / "here.csv").read_bytes()
 
 
-def test_a_simulation_on_dask_outlives_a_worker(client):
+def test_a_simulation_on_dask_outlives_a_worker(doomed):
     killed, asked = [], {"horizon": 2000, "runs": 200_000, "rng": 1}
-    found = PLANT.simulate(**asked, executor=client, progress=killing(a_worker_of(client), killed))
+    found = PLANT.simulate(**asked, executor=doomed, progress=killing(a_worker_of(doomed), killed))
     assert killed[0] < 0.5
     assert figures(found) == figures(PLANT.simulate(**asked))
 
