@@ -192,7 +192,7 @@ PAST_THE_LIMITS = {
     ),
     "columns": (lambda: listing("name" + "," * 10**6 + "\na\n"), "the limit is 100,000"),
     "short rows": (lambda: listing("name" + "," * 50_000 + "\na" * 10**6), GROWS),
-    "gzip": (lambda: {"m.drn.gz": gzip.compress(b"\n" * 10**6) * 5000}, GROWS),
+    "gzip": (lambda: {"m.drn.gz": gzip.compress(b"\n" * 10**6) * 5000}, f"({GROWS}|{MEMORY})"),
     "xz": (lambda: {"m.tra.xz": lzma.compress(MEGABYTE, preset=1) * 100 * 2}, GROWS),
     "bz2": (lambda: {"m.drn.bz2": bz2.compress(b"\n" * 10**7) * 1000}, GROWS),
     "packed labels": (

@@ -44,6 +44,12 @@ def test_a_stay_of_the_least_float_is_fitted():
     assert sj.fit(log, "exponential", up=["up"]).model.mttf() == pytest.approx(2600 / 3)
 
 
+def test_incidents_in_no_time_at_all_are_refused():
+    log = {"subsystem": ["hull"], "exposure": [5e-324], "failures": [3], "repair_time": [9]}
+    with pytest.raises(sj.ModelError, match="hull.failures: it was watched for only 0 periods"):
+        sj.fit_incidents(log, period=5000)
+
+
 EACH_BYTE_OF_THE_FOOTER = """
 import pathlib, pyarrow, pyarrow.parquet, sojourn
 path, model = pathlib.Path("fleet.parquet"), sojourn.example("planned_overhaul")

@@ -146,8 +146,10 @@ def _on_the_clock(shape: _Shape, day_first: bool, fault: Fault) -> Array:
     if words["half"]:
         wrong |= hour > 12
         hour = hour % 12 + 12 * (words["half"].lower() == "p")
-    months = (12 * (year - 1970) + month - 1).astype("M8[M]")
-    first, following = ((months + k).astype("M8[D]").astype(np.int64) for k in (0, 1))
+    months = 12 * (year - 1970) + month - 1
+    first, following = (
+        (months + k).astype("M8[M]").astype("M8[D]").astype(np.int64) for k in (0, 1)
+    )
     clock = shape.seconds(hour)
     if (wrong := wrong | (day > following - first) | (clock > 86400)).any():
         raise fault(int(wrong.argmax()), f"is no date and time of the calendar{order}. Mend it")

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..._errors import ModelError
+from ..._limits import LONGEST_TIME
 from ..._types import Array
 from .goodness import chi_square_tail
 from .logs.records import Record
@@ -30,6 +32,11 @@ class PowerLaw(NamedTuple):
 
 def fit_steady(record: Record, period: float) -> PowerLaw:
     exposure = (record.end - record.start) / period
+    if exposure.sum() < 1 / LONGEST_TIME:
+        raise ModelError(
+            f"{record.subsystem}.{record.key}: it was watched for only {exposure.sum():g} periods. "
+            "Check the times in the log."
+        )
     rate = record.counts.sum() / exposure.sum()
     value, p_value = _judged(record, period, rate, None, rate * exposure)
     return PowerLaw(float(rate), None, np.array([[rate / exposure.sum()]]), value, p_value)
@@ -54,7 +61,7 @@ def fit_ageing(record: Record, period: float) -> PowerLaw | None:
             own = record.counts[seen] @ (changes[seen] / np.maximum(means[seen], 1e-300))
         else:
             own = total / shape + np.log(record.times / oldest).sum()
-        return float(own - total * changes.sum() / means.sum())
+        return float(own - total * changes.sum() / means.sum()) if means.any() else math.nan
 
     if total < 3 or not slope(_SHAPES[0]) > 1e-9 or not slope(_SHAPES[1]) < -1e-9:
         return None

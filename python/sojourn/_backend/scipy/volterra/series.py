@@ -14,7 +14,7 @@ TERMS = 16
 GAUSS, GAUSS_WEIGHTS = legendre.leggauss(TERMS)
 """Exact for the product of two series."""
 LOBATTO = chebyshev.chebpts2(TERMS)
-RADAU = np.append(np.sort(legendre.legroots([0] * (TERMS - 1) + [-1, 1]))[:-1], 1.0)
+RADAU = np.append(np.sort(legendre.legroots([0] * (TERMS - 1) + [-1, 1]).real)[:-1], 1.0)
 """Collocation at these points, of which the last is the end, damps what it cannot resolve."""
 
 
