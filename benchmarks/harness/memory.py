@@ -17,14 +17,14 @@ def peak():
 earlier = peak()
 ctypes.CDLL(None).malloc_trim(0)
 open("/proc/self/clear_refs", "w").write("5")
-before, times = peak(), []
-while not times or sum(times) < {seconds}:
+before, _taken = peak(), []
+while not _taken or sum(_taken) < {seconds}:
     start = time.perf_counter()
     {work}
-    times.append(time.perf_counter() - start)
-    if len(times) == 1:
+    _taken.append(time.perf_counter() - start)
+    if len(_taken) == 1:
         after = peak()
-print(json.dumps([min(times), max(earlier, after), after - before]))
+print(json.dumps([min(_taken), max(earlier, after), after - before]))
 """
 
 
