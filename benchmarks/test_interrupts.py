@@ -64,17 +64,15 @@ def longest_wait(work):
     return watch.longest + stopping, f"in {watch.place}, over {lasted:.1f} s"
 
 
+def note(report, work, seconds, detail):
+    case = work.__name__.replace("_", " ")
+    report("Longest wait", seconds, case=case, unit="s", at_most=0.2, detail=detail)
+
+
 @pytest.mark.parametrize("kernel", long_work.ALONE + long_work.IN_SHORT_CALLS + long_work.THREADED)
 def test_a_kernel(report, kernel):
     works = [kernel(4)[0]] + ([kernel(4, workers=2)[0]] if kernel in long_work.THREADED else [])
-    seconds, detail = max(map(longest_wait, works))
-    report(
-        kernel.__name__.replace("_", " ").capitalize(),
-        seconds,
-        unit="s",
-        at_most=0.2,
-        detail=detail,
-    )
+    note(report, kernel, *max(map(longest_wait, works)))
 
 
 def reading_a_chain(folder):
@@ -118,7 +116,4 @@ STUDIES = [
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_work_that_python_drives(report, study, tmp_path):
-    seconds, detail = longest_wait(study(tmp_path))
-    report(
-        study.__name__.replace("_", " ").capitalize(), seconds, unit="s", at_most=0.2, detail=detail
-    )
+    note(report, study, *longest_wait(study(tmp_path)))

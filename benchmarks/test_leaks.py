@@ -49,5 +49,6 @@ def test_a_call(report, name):
     detail = f"{count:,} calls: {grown:+,} bytes of heap, {held} blocks or references"
     # No leak is under 16 bytes or one block or reference a call; caches hold a few in all.
     leaked = max(grown / 16, held) / count
-    report(name.capitalize(), max(leaked, 0), unit="a call", at_most=0.5, detail=detail)
+    work = "Ten million calls" if name in TEN_MILLION else "Other calls"
+    report(work, max(leaked, 0), case=name, unit="a call", at_most=0.5, detail=detail)
     assert leaked < 0.5
