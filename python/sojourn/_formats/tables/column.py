@@ -12,10 +12,8 @@ from numpy.typing import NDArray
 from ..._errors import ModelError
 from ..._types import Array, Indices, Mask
 from .cells import WIDEST, Cells, as_matrix, as_text, distinct, is_empty
-from .dates import to_instants, to_spans
 from .numbers import marks_shown, readings, to_numbers
 from .options import TableOptions
-from .zones import to_utc
 
 
 @dataclass(frozen=True)
@@ -88,6 +86,9 @@ class Column:
 
     def instants(self) -> Array:
         """Dates, with or without a time of day, as seconds from 1970. NaN for an empty cell."""
+        from .dates import to_instants
+        from .zones import to_utc
+
         options = self.origin.options
         if self.cells.dtype.kind != "M":
             return to_instants(self._as_bytes(), options, self._fault)
@@ -98,6 +99,8 @@ class Column:
 
     def spans(self) -> Array:
         """Lengths of time such as 26:30, in seconds. NaN for an empty cell."""
+        from .dates import to_spans
+
         if self.cells.dtype.kind == "m":
             return self.cells.astype("m8[us]") / np.timedelta64(1, "s")
         return to_spans(self._as_bytes(), self._fault)

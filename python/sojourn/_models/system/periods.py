@@ -11,7 +11,6 @@ Two such change at the same moments, which a failure frequency and a mission bot
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import combinations
 from math import gcd, lcm
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -24,6 +23,8 @@ from ..._types import Array
 from .component import Component
 
 if TYPE_CHECKING:
+    from fractions import Fraction
+
     from ..solvers.embedded import Exits
 
 _LAWS = ("life", "repair")
@@ -159,6 +160,8 @@ def _closed_classes(moves: list[Moves]) -> Iterator[list[int]]:
 
 def _rhythm(moves: list[Moves], up: dict[int, bool]) -> Rhythm | None:
     """The common measure of a class's cycles, if they have one."""
+    from fractions import Fraction
+
     lengths = {t for i in up for _, t in moves[i]}
     unit, shares = min(lengths - {0.0}), {0.0: Fraction(0)}
     for t in lengths - {0.0}:
@@ -181,6 +184,8 @@ def _rhythm(moves: list[Moves], up: dict[int, bool]) -> Rhythm | None:
 
 def _ratio(small: float, large: float) -> Fraction:
     """Their ratio as a plain fraction, or 0 if it is none."""
+    from fractions import Fraction
+
     if not small:
         return Fraction(0)
     near = Fraction(large / small).limit_denominator(_FINEST)
