@@ -74,3 +74,11 @@ def test_a_beta_near_one_leaves_the_own_rates_their_digits():
     model = sj.System({"a": unit, "b": unit}, sj.parallel("a", "b"), common_causes=causes)
     alone = math.exp(-0.37) * -math.expm1(-0.37 * (1 - beta))
     assert model.decompose(["a", "b"], 1).probability[1] == pytest.approx(alone, rel=1e-9, abs=0)
+
+
+def test_betas_that_come_to_nearly_one_leave_the_own_rates_their_digits():
+    unit, rest = sj.Component(failure_rate=0.37), 2.0**-42
+    causes = [sj.CommonCause(["a", "b"], beta=beta) for beta in (0.375, 0.25, 0.375 - rest)]
+    model = sj.System({"a": unit, "b": unit}, sj.parallel("a", "b"), common_causes=causes)
+    alone = math.exp(-0.37) * -math.expm1(-0.37 * rest)
+    assert model.decompose(["a", "b"], 1).probability[1] == pytest.approx(alone, rel=1e-9, abs=0)

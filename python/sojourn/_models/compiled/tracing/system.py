@@ -13,7 +13,6 @@ from ...process.process import Process
 from ...system.blocks import Input, listing
 from ...system.circuit import in_series
 from ...system.component import Component
-from ...system.dependence.common_cause import less_share
 from ...system.dependence.standby import is_held
 from ...system.parts import has_closed_form
 from ...system.periods import may_repeat
@@ -82,7 +81,7 @@ class TracedSystem(TracedModel):
                 continue
             self.shocks.append((tuple(rates), rate))
             for name, whole in rates.items():
-                left = less_share(self.own_rates.get(name, whole), lowest, beta, cause.beta > 0.5)
+                left = _less_share(self.own_rates.get(name, whole), lowest, beta, cause.beta > 0.5)
                 self.own_rates[name] = left if isinstance(left, Symbol) else max(left, 0.0)
                 self.tracer.require(0.0, self.own_rates[name], strictly=False)
 
@@ -195,3 +194,8 @@ class TracedSystem(TracedModel):
         scale = self.model._parts([]).shortest_life(tol)
         fine = max(tol / 10, _FINEST_INTEGRAL)
         return self.tracer.integral(surviving, math.inf, scale, fine, self.model._keeps_tails)
+
+
+def _less_share(own: Number, least: Number, beta: Number, large: bool) -> Number:
+    """own - beta least, in the form that keeps its digits for a `large` beta or for a small one."""
+    return (own - least) + (1 - beta) * least if large else own - beta * least

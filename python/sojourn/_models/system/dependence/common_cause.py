@@ -61,28 +61,25 @@ def checked_causes(causes: object) -> tuple[CommonCause, ...]:
 
 
 def shocks_of(causes: Iterable[CommonCause], parts: Mapping[str, object]) -> Shocks:
-    shocks = Shocks([], {})
+    """Own rates are subtracted exactly, since betas may come to very nearly 1."""
+    shocks, exact = Shocks([], {}), dict[str, Any]()
     for i, cause in enumerate(causes):
+        from fractions import Fraction
+
         place = f"common_causes[{i}]"
         rates = {n: _rate(n, parts, place) for n in cause.names if not is_held(parts.get(n))}
         if len(rates) < 2 or (rate := cause.beta * (least := min(rates.values()))) == 0:
             continue
         shocks.events.append((tuple(rates), rate))
         for name, whole in rates.items():
-            own = shocks.own_rates.get(name, whole)
-            left = less_share(own, least, cause.beta, cause.beta > 0.5)
-            if left < -1e-12 * whole:
+            exact[name] = exact.get(name, Fraction(whole)) - Fraction(cause.beta) * Fraction(least)
+            if (left := float(exact[name])) < -1e-12 * whole:
                 raise ModelError(
                     f'{place}: the common causes of "{name}" come to {1 - left / whole:.6g} of '
                     "its failure rate. Lower their betas, so that they come to 1 at most."
                 )
             shocks.own_rates[name] = max(left, 0.0)
     return shocks
-
-
-def less_share(own: Any, least: Any, beta: Any, large: bool) -> Any:
-    """own - beta least, in the form that keeps its digits for a `large` beta or for a small one."""
-    return (own - least) + (1 - beta) * least if large else own - beta * least
 
 
 def _rate(name: str, parts: Mapping[str, object], place: str) -> float:
