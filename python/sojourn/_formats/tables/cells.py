@@ -10,6 +10,7 @@ import datetime
 import math
 import unicodedata
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,8 +61,7 @@ def _cell(item: Any) -> bytes | float:
         return b""
     if isinstance(item, int | np.integer) and not isinstance(item, bool):
         return int(item) if abs(int(item)) < 2**64 else str(item).encode()
-    # By name, since importing `decimal` would slow every start.
-    if isinstance(item, float | np.floating) or type(item).__name__ == "Decimal":
+    if isinstance(item, float | np.floating | Decimal):
         return b"" if math.isnan(item) else float(item)
     if isinstance(item, datetime.timedelta):
         minutes, seconds = divmod(abs(item.total_seconds()), 60)
