@@ -73,21 +73,19 @@ def tabulate(
     def at(z: Array) -> Array:
         return hazard(axis.x(z))
 
+    def fitted(fixed: list[float], least: float, greatest: float) -> Pieces:
+        knots = np.unique([*fixed, *breaks[(breaks > fixed[0]) & (breaks < fixed[-1])]])
+        return bisect(lambda z: _fit(hazard, axis, z, least, greatest), knots, _excess)
+
     first = _edge(at, middle, limits[0], LEAST, _LEAST_IF_NOISY)
     last = _edge(at, middle, limits[1], GREATEST, _GREATEST_IF_NOISY)
-    knots = np.unique([first, middle, last, *breaks[(breaks > first) & (breaks < last)]])
-    pieces = bisect(lambda z: _fit(hazard, axis, z), knots, _excess)
-
-    def tail(low: float, high: float) -> Pieces:
-        knots = np.unique([low, high, *breaks[(breaks > low) & (breaks < high)]])
-        return bisect(lambda z: _fit(hazard, axis, z, SLIGHTEST, DEEPEST), knots, _excess)
-
+    pieces = fitted([first, middle, last], LEAST, GREATEST)
     if len(pieces.knots) < FEW_PIECES and (far := _deep_edge(at, last, limits[1])) > last:
         with suppress(ModelError):
-            pieces, last = _joined(pieces, tail(last, far)), far
+            pieces, last = _joined(pieces, fitted([last, far], SLIGHTEST, DEEPEST)), far
     if len(pieces.knots) < FEW_PIECES and (near := _slight_edge(at, first, limits[0])) < first:
         with suppress(ModelError):
-            pieces, first = _joined(tail(near, first), pieces), near
+            pieces, first = _joined(fitted([near, first], SLIGHTEST, DEEPEST), pieces), near
     inward = [min(1, (middle - first) / 8), -min(1, (last - middle) / 8)]
     x = axis.x(np.array([first, first + inward[0], last + inward[1], last]))
     z, h = axis.z(x), hazard(x)
@@ -178,9 +176,7 @@ def _slight_edge(hazard: Curve, first: float, limit: float) -> float:
     return first
 
 
-def _fit(
-    hazard: Curve, axis: Axis, z: Array, least: float = LEAST, greatest: float = GREATEST
-) -> Array:
+def _fit(hazard: Curve, axis: Axis, z: Array, least: float, greatest: float) -> Array:
     """Series of log H. Near an end, rounding x moves the nodes; fit where they really are."""
     x = axis.x(z)
     values = hazard(x.ravel()).reshape(x.shape)

@@ -242,9 +242,9 @@ class Incidents(Model):
         spans = check.times(periods, "periods")
         check.number(float(spans.max(initial=0)), "periods")
         expected = np.zeros((*spans.shape, len(streams)))
-        for age, count in self._fleet(ships, ages).items():
-            for i, stream in enumerate(streams):
-                with np.errstate(over="ignore"):
+        with np.errstate(over="ignore"):
+            for age, count in self._fleet(ships, ages).items():
+                for i, stream in enumerate(streams):
                     expected[..., i] += count * stream.expected(spans, age / self.period)
         if not expected.max(initial=0) < 1e15:
             raise ModelError(
